@@ -1,0 +1,35 @@
+from .core.cycles import ContinuousRenewal as ContinuousRenewal
+from .core.cycles import DiscreteRenewal as DiscreteRenewal
+from .core.discounting import capital_recovery as capital_recovery
+from .core.discounting import capitalised_worth as capitalised_worth
+from .core.discounting import present_worth as present_worth
+from .core.processes import GammaProcess as GammaProcess
+from .core.renewal import renewal_function as renewal_function
+from .core.shocks import ShockProcess as ShockProcess
+from .models.age import AgeReplacement as AgeReplacement
+from .models.bayesian import GammaRateBelief as GammaRateBelief
+from .models.bayesian import TransitionBelief as TransitionBelief
+from .models.bayesian import WeibullBelief as WeibullBelief
+from .models.block import BlockReplacement as BlockReplacement
+from .models.condition import ConditionBased as ConditionBased
+from .models.delay_time import DelayTime as DelayTime
+from .models.fleet import Fleet as Fleet
+from .models.group import GroupReplacement as GroupReplacement
+from .models.improvement import LinearImprovement as LinearImprovement
+from .models.improvement import SShapedImprovement as SShapedImprovement
+from .models.inspection import PeriodicInspection as PeriodicInspection
+from .models.inspection import SequentialInspection as SequentialInspection
+from .models.markov import MarkovDecisionProcess as MarkovDecisionProcess
+from .models.markov_inspection import MarkovInspection as MarkovInspection
+from .models.minimal_repair import MinimalRepair as MinimalRepair
+from .models.opportunity import OpportunityAgeReplacement as OpportunityAgeReplacement
+from .models.opportunity import OpportunityBlockReplacement as OpportunityBlockReplacement
+from .models.overhaul import Overhaul as Overhaul
+from .models.portfolio import Portfolio as Portfolio
+from .models.stepwise import StepwiseAgeReplacement as StepwiseAgeReplacement
+from .models.stepwise import StepwiseBlockReplacement as StepwiseBlockReplacement
+from .records.degradation import fit_gamma_process as fit_gamma_process
+from .records.fit import fit_lifetime as fit_lifetime
+from .records.lifetimes import read_records as read_records
+
+__version__: str

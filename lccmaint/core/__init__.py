@@ -1,0 +1,1 @@
+"""Discounting, lifetimes, renewal theory, the global search and simulation."""

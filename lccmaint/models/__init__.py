@@ -1,0 +1,1 @@
+"""Maintenance policies, one a module."""

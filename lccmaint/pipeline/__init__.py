@@ -1,0 +1,1 @@
+"""Everything outside the kernel: running, rendering, storing and checking reports."""

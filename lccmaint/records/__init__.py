@@ -1,0 +1,1 @@
+"""Reading tables of records, and fitting models to them."""

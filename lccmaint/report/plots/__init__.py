@@ -1,0 +1,1 @@
+"""Drawing code too long for a notebook cell, one module a notebook."""
