@@ -1,0 +1,62 @@
+"""The time value of money.
+
+A rate i is effective per unit of time, so one unit due at time t is worth (1 + i)^-t = e^(-rt)
+today, with the continuous rate r = ln(1 + i). Every factor is exact at a zero rate and loses no
+digits near it.
+"""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lccmaint.core.checks import FloatArray, finite, non_negative, plain, positive
+from lccmaint.errors import InputError
+
+
+def present_worth(rate: ArrayLike, periods: ArrayLike) -> FloatArray:
+    """Today's value of one unit due after n periods: (P/F, i, n) = (1 + i)^-n."""
+    periods = non_negative("periods", periods, infinite=True)
+    return plain(discount(continuous_rate(rate, "rate"), periods))
+
+
+def capital_recovery(rate: ArrayLike, periods: ArrayLike) -> FloatArray:
+    """Level end-of-period payment that repays one unit: (A/P, i, n) = i / (1 - (1 + i)^-n).
+
+    Tends to 1/n as the rate tends to zero.
+    """
+    r = continuous_rate(rate, "rate")
+    periods = positive("periods", periods, infinite=True)
+    return plain(np.exp(r) * annuity(r, 1.0) / annuity(r, periods))
+
+
+def capitalised_worth(annual_cost: ArrayLike, rate: ArrayLike) -> FloatArray:
+    """Today's value of a cost paid at the end of every period for ever: A / i."""
+    return plain(finite("annual_cost", annual_cost) / require_discounting(rate, "rate"))
+
+
+def continuous_rate(rate: ArrayLike, name: str = "discount_rate") -> FloatArray:
+    """The checked continuous rate r = ln(1 + i)."""
+    return np.log1p(non_negative(name, rate))
+
+
+def require_discounting(rate: ArrayLike, name: str = "discount_rate") -> FloatArray:
+    """The rate, refused if it is zero, for a sum over an unbounded horizon."""
+    checked = non_negative(name, rate)
+    if not checked.all():
+        raise InputError(
+            f"{name} must be greater than zero for a present value over an unbounded horizon, "
+            "which is infinite without discounting; compare costs per unit of time instead"
+        )
+    return checked
+
+
+def discount(r: ArrayLike, time: ArrayLike) -> FloatArray:
+    """e^(-rt) at a continuous rate. One at a zero rate, even for an infinite time."""
+    return np.exp(-np.multiply(r, np.where(np.equal(r, 0), 0.0, time)))
+
+
+def annuity(r: ArrayLike, time: ArrayLike) -> FloatArray:
+    """Discounted length of (0, t] at a continuous rate: (1 - e^(-rt)) / r, or t at r = 0."""
+    with np.errstate(invalid="ignore", divide="ignore"):
+        exponent = np.multiply(r, time)
+        # The comparison is false for the NaN of a zero rate times an infinite time.
+        return np.where(exponent > 1e-17, -np.expm1(-exponent) / r, time)

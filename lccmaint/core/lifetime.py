@@ -1,0 +1,243 @@
+"""Any frozen continuous SciPy distribution, as a lifetime T.
+
+A life is positive. A distribution with mass below zero, such as the normal, is conditioned on
+T > 0: its survival function is S(t) / S(0). Grids and quadrature panels come from the quantiles,
+so nothing depends on the unit of time.
+"""
+
+from copy import copy
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special, stats
+
+from lccmaint.core.checks import FloatArray, common_shape, finite
+from lccmaint.core.discounting import discount
+from lccmaint.core.quadrature import Antiderivative, gauss
+from lccmaint.errors import InputError
+
+# Tail probabilities from one half down to 2e-16, closer together where most of the mass is.
+_TAILS = special.expit(-np.concatenate([np.arange(0, 4, 0.5), np.arange(4, 37, 2.0)]))
+
+
+class Lifetime:
+    """A checked lifetime whose methods take arrays and broadcast against its parameters.
+
+    Knots, grids and integrals need a single lifetime: see `single` and `take`.
+    """
+
+    def __init__(self, frozen: Any, name: str = "lifetime") -> None:
+        frozen = frozen.frozen if isinstance(frozen, Lifetime) else frozen
+        if isinstance(frozen, stats.rv_continuous) and not frozen.numargs:
+            frozen = frozen()
+        if not isinstance(getattr(frozen, "dist", None), stats.rv_continuous):
+            raise InputError(
+                f"{name} must be a frozen continuous scipy.stats distribution, such as "
+                f"stats.weibull_min(3, scale=20), not {type(frozen).__name__}"
+            )
+        self.frozen, self.name, self._family = frozen, name, frozen.dist
+        keys = [*(self._family.shapes or "").replace(",", " ").split(), "loc", "scale"]
+        given = {"loc": 0, "scale": 1} | dict(zip(keys, frozen.args, strict=False)) | frozen.kwds
+        values = {key: np.asarray(given[key], dtype=float) for key in keys}
+        self.shape = common_shape(**{f"{name}'s {key}": v.shape for key, v in values.items()})
+        finite(f"{name}'s loc and scale", values["loc"] + values["scale"])
+        self._place(list(values.values()))
+        if np.isnan(self.upper).any():
+            raise InputError(f"{name} has parameters that {self._family.name} does not allow")
+        if np.any(self._kept < 1e-6):
+            raise InputError(f"{name} has almost no probability of a positive value")
+
+    def single(self) -> "Lifetime":
+        """This lifetime, refused if its parameters are arrays."""
+        if self.shape:
+            raise InputError(f"{self.name} must be one distribution, not an array of them")
+        return self
+
+    def take(self, shape: tuple[int, ...], index: Any) -> "Lifetime":
+        """The lifetimes at a flat index, after the parameters are broadcast to `shape`."""
+        if not self.shape:
+            return self
+        part = copy(self)
+        part._place([np.broadcast_to(value, shape).flat[index] for value in self._parameters])
+        part.shape = np.shape(part._parameters[0])
+        return part
+
+    def cdf(self, time: ArrayLike) -> FloatArray:
+        """F(t), the probability of failing by time t."""
+        failed = self._at("cdf", time, 0.0, 1.0)
+        return np.clip((failed - self._lost) / self._kept, 0, 1) if self._cut else failed
+
+    def sf(self, time: ArrayLike) -> FloatArray:
+        """S(t) = 1 - F(t)."""
+        surviving = self._at("sf", time, 1.0, 0.0)
+        return np.minimum(surviving / self._kept, 1) if self._cut else surviving
+
+    def pdf(self, time: ArrayLike) -> FloatArray:
+        """The density f(t); at the start of the support, its limit from the right."""
+        density = self._at("pdf", time, 0.0, 0.0) / (self._parameters[-1] * self._kept)
+        return np.where(np.less(time, 0), 0.0, density) if self._cut else density
+
+    def ppf(self, probability: ArrayLike) -> FloatArray:
+        """The time by which this share has failed, for a share strictly between 0 and 1."""
+        return self._quantile("ppf", self._lost + self._kept * np.asarray(probability))
+
+    def isf(self, probability: ArrayLike) -> FloatArray:
+        """The time that this share survives, for a share strictly between 0 and 1."""
+        return self._quantile("isf", self._kept * np.asarray(probability))
+
+    def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
+        """H(t) = -ln S(t), also far beyond the time at which S underflows."""
+        time = np.asarray(time, dtype=float)
+        with np.errstate(all="ignore"):
+            log_sf = self._at("logsf", time, 0.0, -np.inf)
+            underflow = ~(log_sf > -700) & (time < self.upper)
+            if underflow.any():
+                log_sf = np.where(underflow & ~np.isfinite(log_sf), self._log_tail(time), log_sf)
+            failed = self.cdf(time)
+            return np.where(failed < 0.5, -np.log1p(-failed), np.log(self._kept) - log_sf)
+
+    def sample(self, size: int | tuple[int, ...], generator: np.random.Generator) -> FloatArray:
+        """Random lives."""
+        if self._cut:
+            return self.isf(1 - generator.random(size))
+        return self._family.rvs(*self._parameters, size=size, random_state=generator)
+
+    @cached_property
+    def median(self) -> float:
+        """The natural unit of time."""
+        return float(self.single().ppf(0.5))
+
+    @cached_property
+    def mean(self) -> float:
+        """The expected life, which a heavy enough tail makes infinite."""
+        end = self.knots[-1]
+        body = float(Antiderivative(self.sf, self.knots).values[-1])
+        surviving = float(self.sf(end))
+        if surviving * end < 1e-13 * body or np.isfinite(self.upper):
+            return body
+        # What lies beyond the last knot matters only in a tail that falls as a power of time.
+        power = end * float(self.pdf(end)) / surviving
+        return body + end * surviving / (power - 1) if power > 1 + 1e-9 else np.inf
+
+    @cached_property
+    def knots(self) -> FloatArray:
+        """Times from 0 to where 2e-16 survive, between which the distribution is smooth."""
+        self.single()
+        times = np.concatenate([self.ppf(_TAILS), self.isf(_TAILS[1:]), [self.upper]])
+        ages = np.unique(times[np.isfinite(times)] - self.lower)
+        ages = ages[ages > 1e-200 * self.median]
+        # Skewed lifetimes have quantiles that are decades apart.
+        filled = _subdivide(ages, np.ceil(np.log(ages[1:] / ages[:-1])).astype(int))
+        return np.unique(np.concatenate([[0.0, self.lower], self.lower + filled]))
+
+    def discounted_knots(self, r: float) -> FloatArray:
+        """The knots, with more where e^(-rt) changes, out to where it has vanished."""
+        if r == 0:
+            return self.knots
+        start, end = min(0.5 / r, self.knots[-1]), 50 / max(r, 1e-200)
+        return np.union1d(self.knots, np.geomspace(start, end, 2 + int(2 * np.log(end / start))))
+
+    def grid(self) -> FloatArray:
+        """Positive intervals that resolve the lifetime, from which to start a search."""
+        knots = np.union1d(self.knots[1:], self.median * 2.0 ** np.arange(-10, 0))
+        knots = knots[knots > 1e-30 * self.median]
+        return np.unique(_subdivide(knots, np.full(knots.size - 1, 3)))
+
+    def discounted_survival(self, r: float) -> Antiderivative:
+        """A(t), the integral of e^(-ru) S(u) over (0, t): the discounted time in service."""
+        return Antiderivative(lambda t: discount(r, t) * self.sf(t), self.discounted_knots(r))
+
+    def outcomes(
+        self, upper: float = np.inf, knots: ArrayLike = ()
+    ) -> tuple[FloatArray, FloatArray]:
+        """Times t and probabilities p such that the sum of p g(t) is E[g(T); T <= upper].
+
+        `knots` adds times at which g bends or jumps. Each panel carries exactly its probability,
+        so a density that is infinite at a point does no harm.
+        """
+        edges = np.union1d(self._smooth_knots, knots)
+        edges = np.unique(np.clip(edges, 0, upper))
+        failed, surviving = self.cdf(edges), self.sf(edges)
+        mass = np.where(failed[1:] < 0.5, np.diff(failed), -np.diff(surviving)).clip(0)
+        times, widths = gauss(edges[:-1], edges[1:])
+        weights = widths * np.nan_to_num(self.pdf(times), posinf=0.0)
+        weights = np.where(weights.sum(axis=0) > 0, weights, widths + np.finfo(float).tiny)
+        return times.T.ravel(), (weights / weights.sum(axis=0) * mass).T.ravel()
+
+    @cached_property
+    def _smooth_knots(self) -> FloatArray:
+        return Antiderivative(self.sf, self.knots).knots
+
+    def _place(self, parameters: list[Any]) -> None:
+        """Adopt the shapes, loc and scale, and find how much probability lies below zero."""
+        self._parameters = parameters
+        self._ends = self._family.support(*parameters[:-2])
+        lower, self.upper = self._family.support(*parameters)
+        self.lower = np.maximum(lower, 0.0)
+        self._cut = bool(np.any(lower < 0))
+        self._lost = self._at("cdf", 0.0, 0.0, 1.0) if self._cut else np.float64(0)
+        self._kept = self._at("sf", 0.0, 1.0, 0.0) if self._cut else np.float64(1)
+
+    def _standard(self, method: str, x: FloatArray) -> FloatArray:
+        """A method of the family at loc 0 and scale 1, for arguments inside its domain.
+
+        SciPy's public methods spend most of their time checking and copying, so this calls the
+        hook that SciPy documents for subclasses, unless the family replaces the public method.
+        """
+        replaced = getattr(type(self._family), method) is not getattr(stats.rv_continuous, method)
+        shapes = self._parameters[:-2]
+        if self._family.name not in _BROADCASTING:
+            x, *shapes = np.broadcast_arrays(x, *shapes)
+            flat = [np.ravel(value) for value in (x, *shapes)]
+            hook = getattr(self._family, method if replaced else f"_{method}")
+            return np.reshape(hook(*flat), x.shape) if x.size else x
+        return getattr(self._family, f"_{method}")(x, *shapes)
+
+    def _at(self, method: str, time: ArrayLike, before: float, after: float) -> FloatArray:
+        """A function of time, with its values before and after the support."""
+        loc, scale = self._parameters[-2:]
+        start, end = self._ends
+        with np.errstate(all="ignore"):
+            x = (time - loc) / scale
+            inside = ((x >= start) if "pdf" in method else (x > start)) & (x < end)
+            if inside.all():
+                return self._standard(method, x)
+            within = np.clip(0.0, start + np.minimum(1, (end - start) / 2), end - 1e-3)
+            values = self._standard(method, np.where(inside, x, within))
+            return np.where(inside, values, np.where(x >= end, after, before))
+
+    def _quantile(self, method: str, probability: FloatArray) -> FloatArray:
+        loc, scale = self._parameters[-2:]
+        with np.errstate(all="ignore"):
+            times = loc + scale * self._standard(method, probability)
+        return np.clip(times, self.lower, self.upper)
+
+    def _log_tail(self, time: FloatArray) -> FloatArray:
+        """ln S(t) far out, where the density is nearly exponential, by Gauss-Laguerre."""
+
+        def log_pdf(t: FloatArray) -> FloatArray:
+            return self._at("logpdf", t, -np.inf, -np.inf)
+
+        here = log_pdf(time)
+        decay = (here - log_pdf(time * (1 + 1e-7))) / (time * 1e-7)
+        nodes, weights = special.roots_laguerre(6)
+        ratio = sum(
+            weight * np.exp(log_pdf(time + node / decay) - here + node)
+            for node, weight in zip(nodes, weights, strict=True)
+        )
+        # Once the logarithm is huge, the ratio is rounding noise and no longer matters.
+        correction = np.log(np.where(here > -1e9, ratio, 1) / decay / self._parameters[-1])
+        return np.where(np.isfinite(here), here + correction, -np.inf)
+
+
+# Families whose hooks are plain formulas. Others may expect flat arrays of equal length.
+_BROADCASTING = {"weibull_min", "gamma", "expon", "norm"}
+
+
+def _subdivide(points: FloatArray, parts: Any) -> FloatArray:
+    """Positive points, with each gap cut into that many geometric parts."""
+    gap = np.repeat(np.arange(parts.size), parts)
+    share = (np.arange(gap.size) - np.repeat(np.cumsum(parts) - parts, parts)) / parts[gap]
+    return np.append(points[gap] * (points[gap + 1] / points[gap]) ** share, points[-1])
