@@ -1,0 +1,303 @@
+"""The one reader behind every table that we take.
+
+A file gives the same result as its clean twin, or an error that names the file, the row, the
+column and the key that settles the doubt. Whatever is skipped or assumed goes in `Table.notes`.
+"""
+
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date, datetime, time
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike, NDArray
+
+from lccmaint.errors import InputError
+from lccmaint.records import cells
+from lccmaint.records.files import UNDECODED, Cell, open_grids
+from lccmaint.records.headings import ENCODING_ADVICE, Column, Header, find_header, missing_column
+
+__all__ = ["Column", "ReadOptions", "Table", "read_table"]
+
+_TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt|totaal|average)( \d+)?")
+_MARK_NAMES = {".": "point", ",": "comma"}
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What settles a doubt about a file. `columns` maps our names to the file's headings."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    sheet: str | None = None
+    encoding: str | None = None
+    delimiter: str | None = None
+    decimal: str | None = None
+    date_format: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'`decimal` must be "." or ",", not {self.decimal!r}.')
+        form = self.date_format
+        if form not in (None, "day-first", "month-first", "serial") and "%" not in str(form):
+            raise InputError(
+                "`date_format` must be day-first, month-first, serial or a pattern such as "
+                f'"%d/%m/%y", not {form!r}.'
+            )
+
+
+class Table:
+    """The wanted columns of a file, to be taken as text, numbers or dates."""
+
+    def __init__(
+        self, file: str, header: Header, numeric: Sequence[str], options: ReadOptions
+    ) -> None:
+        self.file = file
+        self.names = list(header.places)
+        self._header, self._options = header, options
+        self._numeric = [name for name in numeric if name in header.places]
+        self.ignored = [
+            heading
+            for place, heading in enumerate(header.headings)
+            if heading and place not in header.places.values()
+        ]
+        rows, columns = _read_rows(file, header)
+        self.rows = np.array(rows)
+        # Each distinct cell is parsed once: a column is its distinct cells and an index into them.
+        self._columns = {name: _distinct(column) for name, column in columns.items()}
+        self.notes = self._describe()
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._columns
+
+    def heading(self, name: str) -> str:
+        """The column's heading as typed."""
+        return self._header.headings[self._header.places[name]]
+
+    def unit(self, name: str) -> str | None:
+        """The unit that the column's heading names, if any."""
+        return cells.unit_in(self.heading(name))
+
+    def missing(self, name: str) -> InputError:
+        """The error for a column that turns out to be needed."""
+        return missing_column(f"{self.file}, row {self._header.row}", self._header.headings, name)
+
+    def require(self, valid: ArrayLike, name: str, problem: str) -> None:
+        """Refuse the first row that is not `valid`. The `problem` follows the quoted cell."""
+        bad = np.flatnonzero(~np.asarray(valid, dtype=bool))
+        if bad.size:
+            index, distinct = self._columns[name]
+            text = str(distinct[index[bad[0]]])
+            more = f" The same goes for {bad.size - 1:,} more of the rows." if bad.size > 1 else ""
+            raise InputError(
+                f"{self.file}, row {self.rows[bad[0]]}, column {self.heading(name)!r}: "
+                f"{repr(text[:60]) if text else 'the empty cell'} {problem}.{more}"
+            )
+
+    def require_unique(self, name: str) -> None:
+        """Refuse a value that stands in two rows."""
+        text = self.text(name)
+        repeated = pd.Index(text).duplicated() & (text != "")
+        if repeated.any():
+            first = self.rows[np.argmax(text == text[np.argmax(repeated)])]
+            self.require(~repeated, name, f"is repeated: row {first} has it too")
+
+    def text(self, name: str) -> NDArray[Any]:
+        """The cells as trimmed text, so that 007 and =A1 stay what they are."""
+        index, distinct = self._columns[name]
+        texts = [unicodedata.normalize("NFC", str(cell)).replace("\xa0", " ") for cell in distinct]
+        if UNDECODED.search("".join(texts)):
+            readable = np.array([not UNDECODED.search(text) for text in texts])
+            self.require(readable[index], name, ENCODING_ADVICE)
+        return np.array(texts, dtype=object)[index]
+
+    def numbers(self, name: str, empty: float | None = None) -> NDArray[np.float64]:
+        """The cells as finite numbers. An empty cell is `empty`, or an error without it."""
+        index, distinct = self._columns[name]
+        texts = self._number_texts(name)
+        decimal = self._decimal_mark(name, texts)
+        matches = cells.NUMBER[decimal].fullmatch
+        values = np.array([cell if isinstance(cell, float) else np.nan for cell in distinct])
+        for code, text in enumerate(texts):
+            if matches(text):
+                values[code] = cells.to_number(text, decimal)
+        valid = np.isfinite(values)
+        if empty is not None and (blank := np.array([cell == "" for cell in distinct])).any():
+            values[blank], valid[blank] = empty, True
+        if not valid.all():
+            first = texts[index[np.argmin(valid[index])]]
+            problem = "is not a number"
+            if UNDECODED.search(first):
+                problem = ENCODING_ADVICE
+            elif not matches(first) and any(p.fullmatch(first) for p in cells.NUMBER.values()):
+                problem += (
+                    f" with a decimal {_MARK_NAMES[decimal]}. Use one mark, and see `decimal`"
+                )
+            elif re.fullmatch(r"[\d.,\s]+[^\W\d]+", first):
+                problem += ". Put the unit in the heading, and the bare number in the cell"
+            self.require(valid[index], name, problem)
+        return values[index]
+
+    def dates(self, *names: str, latest: date | None = None) -> list[NDArray[np.datetime64]]:
+        """Each column as dates, NaT where empty. The columns share one order of day and month.
+
+        A bare year is its 1 July. No date may lie after `latest`, the as-of date.
+        """
+        columns = [pd.factorize(self.text(name)) for name in names]
+        form = self._options.date_format
+        if form is None:
+            orders = (cells.date_order(text) for _, texts in columns for text in texts)
+            if form := next(filter(None, orders), None):
+                self._note(f"Dates are read {form}, as some of them can only be.")
+        last = datetime.combine(latest or date.max, time.max)
+        result = []
+        for name, (index, texts) in zip(names, columns, strict=True):
+            moments: list[datetime | None] = []
+            for code, text in enumerate(map(cells.tidy_number, texts)):
+                try:
+                    if form != "serial" and re.fullmatch(r"(1[6-9]|20)\d\d(\.0)?", text):
+                        self._note("A year without a day is read as 1 July of that year.")
+                        middle = datetime(int(text[:4]), 7, 1)
+                        in_last_year = middle > last and middle.year == last.year
+                        moments.append(datetime.combine(last, time.min) if in_last_year else middle)
+                    else:
+                        moments.append(cells.to_date(text, form) if text else None)
+                except ValueError as error:
+                    self.require(index != code, name, str(error))
+            values = pd.DatetimeIndex(moments, dtype="datetime64[us]").to_numpy()[index]
+            self.require(~(values > np.datetime64(last)), name, f"is after `as_of`, {latest}")
+            result.append(values)
+        return result
+
+    def _note(self, sentence: str) -> None:
+        if sentence not in self.notes:
+            self.notes.append(sentence)
+
+    def _number_texts(self, name: str) -> list[str]:
+        """The distinct cells, tidied and without a currency sign. A true number gives ""."""
+        distinct = self._columns[name][1]
+        texts = [cells.tidy_number(cell) if isinstance(cell, str) else "" for cell in distinct]
+        joined = "".join(texts)
+        signs = [sign for sign in "$€£¥₹" if sign in joined]
+        if len(signs) > 1:
+            raise InputError(
+                f"{self.file}, column {self.heading(name)!r} mixes {' and '.join(signs)}. "
+                "Convert the amounts to one currency."
+            )
+        if not signs:
+            return texts
+        self._note(f"Amounts in {self.heading(name)!r} are marked {signs[0]}, and not converted.")
+        return [cells.CURRENCY.sub("", text) for text in texts]
+
+    def _decimal_mark(self, name: str, texts: list[str]) -> str:
+        """From the option, or else the first number that can only be read in one way."""
+        mark = self._options.decimal or _evident_mark(texts)
+        if mark is None:
+            doubtful = [
+                _reads_as(text) == [".", ","] and bool(re.search("[.,]", text)) for text in texts
+            ]
+            if not any(doubtful):
+                return "."
+            others = {_evident_mark(self._number_texts(other)) for other in self._numeric} - {None}
+            if len(others) == 1:
+                mark = others.pop()
+            elif self._header.grid.delimiter == "," and "," not in "".join(texts) and not others:
+                mark = "."  # where the comma is the decimal mark, it does not separate cells
+            else:
+                self.require(
+                    ~np.array(doubtful)[self._columns[name][0]],
+                    name,
+                    'could hold a decimal mark or a thousands separator. Set `decimal: "."` if '
+                    'the file writes a half as 0.5, or `decimal: ","` if as 0,5',
+                )
+        if mark == ",":
+            self._note("Numbers are read with a decimal comma.")
+        return str(mark)
+
+    def _describe(self) -> list[str]:
+        header = self._header
+        used = ", ".join(
+            repr(self.heading(name)) + (f" as {name}" if self.heading(name) != name else "")
+            for name in self.names
+        )
+        notes = [
+            f"{self.file} is read as {header.grid.form}: the header in row {header.row}, and "
+            f"{len(self):,} {'row' if len(self) == 1 else 'rows'} below it.",
+            f"Columns used: {used}.",
+        ]
+        if self.ignored:
+            notes.append(f"Columns not used: {', '.join(map(repr, self.ignored))}.")
+        if blank := self.rows[-1] - header.row - len(self):
+            notes.append(f"Empty rows skipped: {blank:,}.")
+        return notes
+
+
+def read_table(
+    path: str | PathLike[str], columns: Sequence[Column] = (), options: ReadOptions | None = None
+) -> Table:
+    """Read `columns` from a CSV, TSV or xlsx file or, with none named, every column it has."""
+    path, options = Path(path), options or ReadOptions()
+    grids = open_grids(
+        path, sheet=options.sheet, encoding=options.encoding, delimiter=options.delimiter
+    )
+    header = find_header(path.name, grids, columns, options.columns)
+    return Table(path.name, header, [c.name for c in columns if c.numeric], options)
+
+
+def _read_rows(file: str, header: Header) -> tuple[list[int], dict[str, list[Cell]]]:
+    """The numbers of the rows that are not empty, and their cells in the wanted columns."""
+    width = max(place for place, heading in enumerate(header.headings) if heading) + 1
+    columns: dict[str, list[Cell]] = {name: [] for name in header.places}
+    targets = [(columns[name].append, place) for name, place in header.places.items()]
+    numbers: list[int] = []
+    last: list[Cell] = []
+    for number, row in enumerate(header.grid.rows(), 1):
+        if number <= header.row or not (row and (str(row[0]).strip() or _filled(row))):
+            continue
+        if len(row) < width:
+            row += [""] * (width - len(row))
+        elif len(row) > width and header.grid.delimiter and _filled(row[width:]):
+            raise InputError(
+                f"{file}, row {number} has more cells than the header in row {header.row}. Put "
+                f"quotation marks round a cell that holds {header.grid.delimiter!r}, "
+                "or set `delimiter`."
+            )
+        numbers.append(number)
+        last = row
+        for append, place in targets:
+            append(row[place])
+    if not numbers:
+        raise InputError(f"{file} has no rows below its header in row {header.row}.")
+    if _TOTAL.fullmatch(cells.word(label := _filled(last)[0])):
+        raise InputError(
+            f"{file}, row {numbers[-1]}: {label!r} looks like a row of totals, which would count "
+            "as a record. Delete the row."
+        )
+    return numbers, columns
+
+
+def _filled(row: list[Cell]) -> list[str]:
+    return [text for cell in row if (text := str(cell).strip())]
+
+
+def _distinct(column: list[Cell]) -> tuple[NDArray[np.intp], list[Cell]]:
+    codes: dict[Cell, int] = {}
+    index = np.array([codes.setdefault(cell, len(codes)) for cell in column])
+    return index, [cell.strip() if isinstance(cell, str) else cell for cell in codes]
+
+
+def _reads_as(text: str) -> list[str]:
+    """The decimal marks with which the text is a number."""
+    return [mark for mark, pattern in cells.NUMBER.items() if pattern.fullmatch(text)]
+
+
+def _evident_mark(texts: list[str]) -> str | None:
+    readings = (_reads_as(text) for text in texts if "." in text or "," in text)
+    return next((marks[0] for marks in readings if len(marks) == 1), None)
