@@ -38,6 +38,11 @@ def single(name: str, value: FloatArray) -> float:
     return float(value)
 
 
+def amount(name: str, value: ArrayLike) -> float:
+    """One number that is zero or more."""
+    return single(name, non_negative(name, value))
+
+
 def whole_number(name: str, value: ArrayLike, *, least: int = 1) -> int:
     """One integer that is `least` or more."""
     wanted = f"a whole number, {least} or more"
@@ -62,6 +67,11 @@ def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
     except ValueError:
         listed = ", ".join(f"{name} has shape {shape}" for name, shape in shapes.items() if shape)
         raise InputError(f"the arrays do not broadcast together: {listed}") from None
+
+
+def pick(value: ArrayLike, shape: tuple[int, ...], index: Any) -> Any:
+    """The entries at a flat index once `value` is broadcast to `shape`; one number stays one."""
+    return np.broadcast_to(value, shape).flat[index] if np.ndim(value) else value
 
 
 def plain(value: ArrayLike) -> Any:

@@ -5,6 +5,7 @@ T > 0: its survival function is S(t) / S(0). Grids and quadrature panels come fr
 so nothing depends on the unit of time.
 """
 
+from collections.abc import Iterator
 from copy import copy
 from functools import cached_property
 from typing import Any
@@ -13,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from lccmaint.core.checks import FloatArray, common_shape, finite
+from lccmaint.core.checks import FloatArray, common_shape, finite, pick
 from lccmaint.core.discounting import discount
 from lccmaint.core.quadrature import Antiderivative, gauss
 from lccmaint.errors import InputError
@@ -27,6 +28,11 @@ class Lifetime:
 
     Knots, grids and integrals need a single lifetime: see `single` and `take`.
     """
+
+    frozen: Any
+    lower: Any
+    upper: Any
+    _kept: Any
 
     def __init__(self, frozen: Any, name: str = "lifetime") -> None:
         frozen = frozen.frozen if isinstance(frozen, Lifetime) else frozen
@@ -60,9 +66,20 @@ class Lifetime:
         if not self.shape:
             return self
         part = copy(self)
-        part._place([np.broadcast_to(value, shape).flat[index] for value in self._parameters])
-        part.shape = np.shape(part._parameters[0])
+        part._place([pick(value, shape, index) for value in self._parameters])
+        part.shape = np.shape(index)
         return part
+
+    def cases(
+        self, r: ArrayLike, shape: tuple[int, ...]
+    ) -> Iterator[tuple["Lifetime", float, Any]]:
+        """Each pair of a single lifetime and rate, with the flat positions it has in `shape`."""
+        own = np.broadcast_shapes(self.shape, np.shape(r))
+        count, rates = int(np.prod(own)), np.broadcast_to(r, own)
+        case = np.broadcast_to(np.arange(count).reshape(own), shape).ravel()
+        if case.size:
+            for i, index in enumerate(np.argsort(case, kind="stable").reshape(count, -1)):
+                yield self.take(own, i), float(rates.flat[i]), index
 
     def cdf(self, time: ArrayLike) -> FloatArray:
         """F(t), the probability of failing by time t."""
@@ -87,6 +104,10 @@ class Lifetime:
         """The time that this share survives, for a share strictly between 0 and 1."""
         return self._quantile("isf", self._kept * np.asarray(probability))
 
+    def hazard(self, time: ArrayLike) -> FloatArray:
+        """The failure rate f(t) / S(t), where S(t) is above zero."""
+        return self.pdf(time) / self.sf(time)
+
     def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
         """H(t) = -ln S(t), also far beyond the time at which S underflows."""
         time = np.asarray(time, dtype=float)
@@ -110,6 +131,11 @@ class Lifetime:
         return float(self.single().ppf(0.5))
 
     @cached_property
+    def spread(self) -> float:
+        """The interquartile range."""
+        return float(np.ptp(self.single().ppf([0.25, 0.75])))
+
+    @cached_property
     def mean(self) -> float:
         """The expected life, which a heavy enough tail makes infinite."""
         end = self.knots[-1]
@@ -129,7 +155,7 @@ class Lifetime:
         ages = np.unique(times[np.isfinite(times)] - self.lower)
         ages = ages[ages > 1e-200 * self.median]
         # Skewed lifetimes have quantiles that are decades apart.
-        filled = _subdivide(ages, np.ceil(np.log(ages[1:] / ages[:-1])).astype(int))
+        filled = subdivide(ages, np.ceil(np.log(ages[1:] / ages[:-1])).astype(int))
         return np.unique(np.concatenate([[0.0, self.lower], self.lower + filled]))
 
     def discounted_knots(self, r: float) -> FloatArray:
@@ -143,7 +169,7 @@ class Lifetime:
         """Positive intervals that resolve the lifetime, from which to start a search."""
         knots = np.union1d(self.knots[1:], self.median * 2.0 ** np.arange(-10, 0))
         knots = knots[knots > 1e-30 * self.median]
-        return np.unique(_subdivide(knots, np.full(knots.size - 1, 3)))
+        return np.unique(subdivide(knots, 3))
 
     def discounted_survival(self, r: float) -> Antiderivative:
         """A(t), the integral of e^(-ru) S(u) over (0, t): the discounted time in service."""
@@ -157,7 +183,7 @@ class Lifetime:
         `knots` adds times at which g bends or jumps. Each panel carries exactly its probability,
         so a density that is infinite at a point does no harm.
         """
-        edges = np.union1d(self._smooth_knots, knots)
+        edges = np.union1d(self.smooth_knots, knots)
         edges = np.unique(np.clip(edges, 0, upper))
         failed, surviving = self.cdf(edges), self.sf(edges)
         mass = np.where(failed[1:] < 0.5, np.diff(failed), -np.diff(surviving)).clip(0)
@@ -167,7 +193,8 @@ class Lifetime:
         return times.T.ravel(), (weights / weights.sum(axis=0) * mass).T.ravel()
 
     @cached_property
-    def _smooth_knots(self) -> FloatArray:
+    def smooth_knots(self) -> FloatArray:
+        """The knots, with more wherever the density turns out to bend or jump."""
         return Antiderivative(self.sf, self.knots).knots
 
     def _place(self, parameters: list[Any]) -> None:
@@ -236,8 +263,9 @@ class Lifetime:
 _BROADCASTING = {"weibull_min", "gamma", "expon", "norm"}
 
 
-def _subdivide(points: FloatArray, parts: Any) -> FloatArray:
+def subdivide(points: FloatArray, parts: Any) -> FloatArray:
     """Positive points, with each gap cut into that many geometric parts."""
+    parts = np.broadcast_to(parts, points.size - 1)
     gap = np.repeat(np.arange(parts.size), parts)
     share = (np.arange(gap.size) - np.repeat(np.cumsum(parts) - parts, parts)) / parts[gap]
     return np.append(points[gap] * (points[gap + 1] / points[gap]) ** share, points[-1])

@@ -1,0 +1,150 @@
+"""Age replacement for many assets at once, from the first-order condition.
+
+With ρ = c_P / (c_F - c_P), the cost rate is (c_F - c_P) λ - r c_P, where λ = (D + ρ) / A. It has
+a local minimum wherever φ = h A - D rises through ρ, and there λ equals the hazard h. Since
+φ' = h' A, φ rises exactly where the hazard does.
+
+Each solver returns the best local minimum and its λ: an infinite age if there is none, and NaN
+for an asset that it cannot settle, which then goes to the global search.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from scipy import interpolate, special
+
+from lccmaint.core.checks import FloatArray, pick
+from lccmaint.core.discounting import annuity, discount
+from lccmaint.core.lifetime import Lifetime, subdivide
+from lccmaint.core.quadrature import gauss
+
+# Families whose hazard rises at most once, so that there is at most one local minimum.
+_MONOTONE = {"weibull_min", "gamma", "erlang", "expon", "norm", "rayleigh", "uniform", "gumbel_l"}
+_SIMPLE = _MONOTONE | {"lognorm", "fisk", "invgauss", "logistic", "gamma_process"}
+
+_LOG_ODDS = np.array([-24, -16, -11, -8, -6, -4.5, -3.5, *np.arange(-2.5, 3), 4, 6, 9, 13, 18, 25])
+_BLOCK = 2048
+
+
+def blocks(size: int) -> list[Any]:
+    """Flat indices in pieces small enough to stay in the processor's cache."""
+    return [np.arange(start, min(start + _BLOCK, size)) for start in range(0, size, _BLOCK)]
+
+
+def invert_condition(
+    life: Lifetime, tables: Callable[[FloatArray], tuple[FloatArray, FloatArray]], ratio: FloatArray
+) -> tuple[FloatArray, FloatArray]:
+    """One lifetime: tabulate φ once, and read each ρ off every stretch on which φ rises."""
+    ages = np.union1d(life.grid(), life.smooth_knots[1:])
+    ages = np.unique(subdivide(ages[life.sf(ages) > 0], 32))
+    # The hazard can jump at the start of the support, so the table needs both sides.
+    ages = np.union1d(ages, [life.lower * (1 - 1e-12)]) if life.lower else ages
+    failures, length = tables(ages)
+    condition = np.minimum(life.hazard(ages) * length - failures, 1e100)
+    order = np.argsort(ratio)
+    ratio = ratio[order]
+    best, least = np.full(ratio.size, np.inf), np.full(ratio.size, np.inf)
+    turns = np.flatnonzero(np.diff(np.diff(condition) > 0, prepend=False, append=False))
+    for start, end in turns.reshape(-1, 2):
+        rise, here = slice(start, end + 1), slice(*np.searchsorted(ratio, condition[[start, end]]))
+        if here.start == here.stop:
+            continue
+        x, wanted = condition[rise], ratio[here]
+        # As a function of ρ, the least λ has the slope 1 / A.
+        heights, slopes = (failures[rise] + x) / length[rise], 1 / length[rise]
+        hazard = interpolate.CubicHermiteSpline(x, heights, slopes)(wanted)
+        age = interpolate.PchipInterpolator(x, ages[rise])(wanted)
+        best[here] = np.where(hazard < least[here], age, best[here])
+        least[here] = np.minimum(hazard, least[here])
+    best[ratio <= max(condition[0], 1e-12)] = np.nan
+    intervals, hazards = np.empty(ratio.size), np.empty(ratio.size)
+    intervals[order], hazards[order] = best, np.where(np.isfinite(best), least, np.nan)
+    return intervals, hazards
+
+
+def solve_condition(life: Lifetime, r: Any, ratio: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """A lifetime each: start from a rough table of φ, then take Newton steps on ln h = ln λ."""
+    shape, hazards = ratio.shape, np.full(ratio.size, np.nan)
+    intervals = np.where(np.isinf(ratio), np.inf, np.nan)
+    if life.frozen.dist.name not in _SIMPLE:
+        return intervals, hazards
+    with np.errstate(all="ignore"):
+        age = _first_guess(life, r, ratio)
+        intervals[np.isinf(age)] = np.inf
+        index = np.flatnonzero(np.isfinite(age))
+        age = age[index]
+        for _ in range(10):
+            if not index.size:
+                break
+            part = life.take(shape, index)
+            failures, length = integrals(part, pick(r, shape, index), age)
+            target = (failures + ratio[index]) / length
+            hazard, later = part.hazard(np.outer([1, 1 + 1e-7], age))
+            slope = np.log(later / hazard) / 1e-7
+            step = np.log(target / hazard) / slope
+            age = age * np.exp(np.clip(step, -1, 1))
+            # λ is stationary at the root, so its error is of the order of this step squared.
+            done = (slope > 0) & (np.abs(step) * (1 + slope) < 2e-5)
+            intervals[index[done]], hazards[index[done]] = age[done], target[done]
+            going = ~done & (slope > 0) & np.isfinite(step)
+            index, age = index[going], age[going]
+    return intervals, hazards
+
+
+def may_not_pay(life: Lifetime, r: Any, ages: FloatArray) -> Any:
+    """Where running to failure could match a local minimum that `solve_condition` found."""
+    if life.frozen.dist.name not in _MONOTONE:
+        return np.full(ages.size, True)
+    return (discount(r, ages) * life.sf(ages) < 1e-3) | np.isinf(ages)
+
+
+def integrals(life: Lifetime, r: Any, ages: FloatArray) -> tuple[FloatArray, FloatArray]:
+    """D and A for a lifetime each, by Gauss rules of rising order; NaN where none agree."""
+    shape = ages.shape
+    result = np.full((2, ages.size), np.nan)
+    if life.frozen.dist.name not in _SIMPLE:
+        return result[0], result[1]
+    start, middle, last = life.ppf(1e-30), life.ppf(0.5), life.isf(1e-16)
+    end = np.minimum(ages, last)
+    start = np.where(start < end / 4, life.lower, start).clip(max=end)
+    # Nodes crowd towards the start, where F may have no derivative, and thin out in a long tail.
+    unit = np.broadcast_to(np.maximum(middle - start, 1e-9 * middle), shape)
+    reach = np.log1p((end - start) / unit)
+    index, previous = np.arange(ages.size), np.full((2, ages.size), np.nan)
+    for order in (14, 20, 32, 56, 100):
+        nodes, weights = gauss(0.0, 1.0, order)
+        rate = pick(r, shape, index)
+        beyond = np.expm1(np.outer(nodes**2, reach[index])) * unit[index]
+        times = start[index] + beyond
+        density = np.exp(-rate * times) * (beyond + unit[index])
+        failed = density * life.take(shape, index).cdf(times)
+        sums = (2 * nodes * weights) @ np.stack([failed, density - failed]) * reach[index]
+        agreed = (np.abs(sums - previous) <= 1e-9 * sums).all(axis=0)
+        result[:, index[agreed]] = sums[:, agreed]
+        index, previous = index[~agreed], sums[:, ~agreed]
+        if not index.size:
+            break
+    length = annuity(r, start) + result[1]
+    length[1e-16 * annuity(r, end) > 1e-11 * length] = np.nan
+    return discount(r, end) * life.cdf(end) + r * result[0], length
+
+
+def _first_guess(life: Lifetime, r: Any, ratio: FloatArray) -> FloatArray:
+    """Where a rough φ rises through ρ; infinite if it surely never does, NaN if unclear."""
+    failed, surviving = special.expit(_LOG_ODDS)[:, None], special.expit(-_LOG_ODDS)[:, None]
+    ages = np.broadcast_to(life.ppf(failed), (failed.size, ratio.size))
+    hazard = life.pdf(ages) / surviving
+    served = np.diff(annuity(r, ages), axis=0, prepend=0.0)
+    served[1:] *= np.sqrt(surviving[1:] * surviving[:-1])
+    length = np.cumsum(served, axis=0)
+    gains = np.diff(hazard, axis=0) * np.sqrt(length[1:] * length[:-1])
+    condition = np.cumsum(np.vstack([hazard[0] * length[0] - failed[0], gains]), axis=0)
+    above, column = (condition > ratio).argmax(axis=0), np.arange(ratio.size)
+    low, high = np.maximum(condition[above - 1, column], 1e-300), condition[above, column]
+    share = np.log(ratio / low) / np.log(high / low)
+    guess = ages[above - 1, column] ** (1 - share) * ages[above, column] ** share
+    # The rough φ is good to a third or so, and at the table's end no saving is left to make.
+    never = (2 * condition[:-2].max(axis=0) < ratio) & (condition.max(axis=0) < ratio)
+    never |= (condition[-2] < condition[-1]) & (condition[-1] < ratio)
+    return np.where(above > 0, guess, np.where(never & (ratio > 0), np.inf, np.nan))
