@@ -31,5 +31,6 @@ from .models.stepwise import StepwiseBlockReplacement as StepwiseBlockReplacemen
 from .records.degradation import fit_gamma_process as fit_gamma_process
 from .records.fit import fit_lifetime as fit_lifetime
 from .records.lifetimes import read_records as read_records
+from .report.document import Report as Report
 
 __version__: str

@@ -1,8 +1,13 @@
+import json
 import os
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 from hypothesis import settings
+
+from lccmaint.report.schemas import schema_for
+from lccmaint.shipped import notebook_path
 
 settings.register_profile("quick", max_examples=25, deadline=None, derandomize=True, database=None)
 settings.load_profile("quick")
@@ -15,3 +20,41 @@ def field_data():
     if not folder:
         pytest.skip("LCCMAINT_FIELD_DATA does not name the folder of field data")
     return Path(folder)
+
+
+@pytest.fixture
+def run_notebook(monkeypatch, tmp_path):
+    """Run a shipped notebook's cells in this process, which is far quicker than a kernel.
+
+    Returns its variables (`names`), `results`, `claims` and all that it showed (`text`).
+    Relative paths start at `tmp_path`, and the files that it stores are in `tmp_path / "out"`.
+    """
+
+    def run(key, /, **parameters):
+        shown = []
+        (tmp_path / "out").mkdir(exist_ok=True)
+        monkeypatch.chdir(tmp_path)
+        monkeypatch.setenv("LCCMAINT_OUTPUT", str(tmp_path / "out"))
+        monkeypatch.setattr(
+            "lccmaint.report.document.display", lambda data, raw: shown.append(data)
+        )
+        # Labels matter to these tests, and laying a figure out is most of a notebook's time.
+        monkeypatch.setattr("lccmaint.report.figures.as_svg", labels_of)
+        names = {}
+        for cell in json.loads(notebook_path(key).read_bytes())["cells"]:
+            if cell["cell_type"] == "code":
+                exec("".join(cell["source"]), names)
+                if "parameters" in cell["metadata"].get("tags", ()):
+                    assert parameters.keys() <= schema_for(key).model_fields.keys()
+                    names |= parameters
+        stored = json.loads((tmp_path / "out" / "results.json").read_bytes())
+        text = "\n".join(data.get("image/svg+xml", data["text/plain"]) for data in shown)
+        return SimpleNamespace(names=names, text=text.replace("\xa0", " "), **stored)
+
+    return run
+
+
+def labels_of(figure):
+    from matplotlib.text import Text
+
+    return " ".join(text.get_text() for text in figure.findobj(Text))

@@ -1,0 +1,1 @@
+"""What a notebook uses inside the kernel: parameters, prose, tables, figures and claims."""

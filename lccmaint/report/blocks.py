@@ -1,0 +1,9 @@
+"""The names by which a notebook's kernel and the pipeline understand each other."""
+
+# Beside what JupyterLab shows, each output of `Report` says under this type what kind it is.
+MIME = "application/vnd.lccmaint+json"
+# Where a notebook finds the results of another report, below its working folder.
+RESULTS_READ = "results/{}.json"
+# Environment variables that the pipeline sets for the kernel.
+OUTPUT_FOLDER = "LCCMAINT_OUTPUT"
+NUMBERS_ONLY = "LCCMAINT_NUMBERS_ONLY"

@@ -1,0 +1,81 @@
+"""Published against computed, as a reader sees it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from lccmaint.report.claims import count
+from lccmaint.report.formats import is_number
+
+if TYPE_CHECKING:
+    from lccmaint.report.document import Report
+
+Rows = Sequence[Mapping[str, Any]]
+
+
+def show_claims(report: "Report", name: str, claims: Rows, *, summary: bool, dropped: bool) -> None:
+    if dropped:
+        report.say(
+            "Some inputs are not the paper's, so the claims that depend on them drop out."
+            if claims
+            else "The inputs are not the paper's, so none of its published values applies."
+        )
+    if not claims:
+        return
+    if summary:
+        rows = [{"Source": source, **tally(group)} for source, group in _by("source", claims)]
+        report.table(f"{name}_summary", rows, "Claims by source and verdict.")
+    else:
+        report.say(
+            "Claims checked: {total}. Reproduced: **{reproduced}**; known to differ: "
+            "**{differs}**; failed: **{failed}**.",
+            total=len(claims),
+            **count(claims),
+        )
+        list_claims(report, name, claims, "Published against computed.")
+    explain(report, claims)
+
+
+def tally(claims: Rows) -> dict[str, int]:
+    return {"Claims": len(claims)} | {key.title(): n for key, n in count(claims).items()}
+
+
+def list_claims(report: "Report", name: str, claims: Rows, caption: str) -> None:
+    titles = {"Source": "source", "Claim": "what", "Published": "published", "Computed": "computed"}
+    titles |= {"Tolerance": "tolerance", "Verdict": "verdict"}
+    columns = {title: [claim[key] for claim in claims] for title, key in titles.items()}
+    places = [_places(claim) for claim in claims]
+    formats = {
+        "Published": [",.12g"] * len(claims),
+        "Computed": [f"number.{n}" for n in places],
+        "Tolerance": [",.12g"] * len(claims),
+    }
+    report.table(name, columns, caption, formats)
+
+
+def explain(report: "Report", claims: Rows) -> None:
+    """Each note once, with the sources that it is about."""
+    for note, group in _by("note", claims):
+        if note:
+            differs = any(claim["verdict"] != "reproduced" for claim in group)
+            report.say(
+                "**{sources}{verdict}.** {note}",
+                sources=[source for source, _ in _by("source", group)],
+                verdict=": not reproduced" if differs else "",
+                note=note,
+            )
+
+
+def _places(claim: Mapping[str, Any]) -> int:
+    """Our value gets one digit more than the paper's."""
+    if not is_number(claim["computed"]) or float(claim["computed"]).is_integer():
+        return 0
+    return max(0, math.ceil(-math.log10(claim["tolerance"]))) if claim["tolerance"] else 3
+
+
+def _by(key: str, claims: Rows) -> list[tuple[str, Rows]]:
+    groups = defaultdict(list)
+    for claim in claims:
+        groups[claim[key]].append(claim)
+    return list(groups.items())

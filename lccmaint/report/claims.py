@@ -1,0 +1,166 @@
+"""Claims: what a paper printed, beside what we compute.
+
+The printed values live in ``published/<notebook>.yaml``, which only this module reads. Numbers
+there are kept as printed, because the last digit sets the tolerance.
+"""
+
+import dataclasses
+import math
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from pydantic import model_validator
+
+from lccmaint.report import yamlfile
+from lccmaint.report.export import plain
+from lccmaint.report.formats import is_number
+from lccmaint.report.schemas.base import Keys, Study
+from lccmaint.report.schemas.fields import NUMBER
+
+PUBLISHED = Path(__file__).parent / "published"
+VERDICTS = ("reproduced", "differs", "failed")
+
+
+@dataclasses.dataclass(frozen=True)
+class Claim:
+    id: str
+    source: str
+    what: str
+    published: float | bool | str
+    computed: float | bool | str | None
+    tolerance: float | None
+    verdict: str
+    note: str
+
+
+def _value(printed: str) -> float | bool | str:
+    if NUMBER.fullmatch(printed):
+        return int(printed) if printed.lstrip("-").isdigit() else float(printed)
+    return {"true": True, "false": False}.get(printed, printed)
+
+
+def _half_unit(printed: str) -> float:
+    return float(Decimal(5).scaleb(int(Decimal(printed).as_tuple().exponent) - 1))
+
+
+def _agrees(computed: Any, printed: str, tolerance: float | None = None) -> bool:
+    value = _value(printed)
+    if not is_number(value):
+        return type(computed) is type(value) and computed == value
+    if not is_number(computed):
+        return False
+    allowed = _half_unit(printed) if tolerance is None else tolerance
+    return abs(computed - value) <= allowed + 4 * math.ulp(float(value))
+
+
+class Entry(Keys):
+    """One printed value or statement, or a column of them by row."""
+
+    id: str
+    source: str
+    what: str
+    published: str | dict[str, str]
+    relation: Literal["equals", "at_most", "at_least"] = "equals"
+    exact: bool = False
+    rounded_to: float | None = None
+    tolerance: float | None = None
+    differs: str | dict[str, str] | None = None
+    note: str = ""
+    depends: list[str] | None = None
+
+    @model_validator(mode="after")
+    def _explained(self) -> Self:
+        if (self.tolerance is not None or self.differs is not None) and not self.note:
+            raise ValueError(f"claim {self.id}: a wider tolerance or a difference needs a note")
+        return self
+
+    def judge(self, computed: Any) -> list[Claim]:
+        computed = plain(computed)
+        if isinstance(self.published, str):
+            return [self._judge(self.id, self.what, self.published, computed, self.differs)]
+        pinned = self.differs if isinstance(self.differs, dict) else {}
+        return [
+            self._judge(
+                f"{self.id}.{row}",
+                self.what.replace("{row}", row),
+                printed,
+                (computed or {}).get(row),
+                pinned.get(row),
+            )
+            for row, printed in self.published.items()
+        ]
+
+    def _judge(self, name: str, what: str, printed: str, computed: Any, pinned: Any) -> Claim:
+        value = _value(printed)
+        tolerance = None
+        if is_number(value):
+            tolerance = self.tolerance or (self.rounded_to or 0) / 2 or _half_unit(printed)
+            tolerance = 0.0 if self.exact or self.relation != "equals" else tolerance
+        agrees = _agrees(computed, printed, tolerance)
+        if self.relation != "equals" and is_number(computed):
+            agrees = computed <= value if self.relation == "at_most" else computed >= value
+        # A known discrepancy excuses our pinned value and no other.
+        known = pinned is not None and _agrees(computed, pinned)
+        verdict = "reproduced" if agrees else "differs" if known else "failed"
+        note = self.note if pinned is not None or self.tolerance or not self.differs else ""
+        if computed is None:
+            note = "The notebook computed no finite value for this claim."
+        return Claim(name, self.source, what, value, computed, tolerance, verdict, note)
+
+
+class Paper(Keys):
+    """A paper's claims. `ignores` lists the keys that none of them depends on."""
+
+    ignores: list[str] = []  # noqa: RUF012 (pydantic copies defaults)
+    claims: list[Entry] = []  # noqa: RUF012
+
+
+class Ledger:
+    """The claims that apply to one run, and the verdicts so far."""
+
+    def __init__(self, notebook: str | None, parameters: Study) -> None:
+        path = PUBLISHED / f"{notebook}.yaml"
+        text = path.read_text(encoding="utf-8") if path.is_file() else "{}"
+        paper = Paper.model_validate(yamlfile.load(text))
+        keys = type(parameters).model_fields.keys() - Study.model_fields.keys()
+        changed = {key for key in keys if getattr(parameters, key) != parameters.default(key)}
+        self.entries = {entry.id: entry for entry in paper.claims}
+        self.applicable = []
+        for entry in paper.claims:
+            if unknown := {*paper.ignores, *(entry.depends or ())} - keys:
+                raise KeyError(f"claim {entry.id} names keys that do not exist: {unknown}")
+            depends = keys - set(paper.ignores) if entry.depends is None else entry.depends
+            if changed.isdisjoint(depends):
+                self.applicable.append(entry.id)
+        self.judged: dict[str, list[Claim]] = {}
+
+    def applies(self, prefix: str) -> bool:
+        names = [name for name in self.entries if f"{name}.".startswith(f"{prefix}.") or not prefix]
+        if prefix and not names:
+            raise KeyError(f"no published claim is called {prefix}")
+        return bool(names) and all(name in self.applicable for name in names)
+
+    def judge(self, name: str, computed: Any) -> list[Claim]:
+        entry = self.entries[name]
+        if name in self.applicable:
+            self.judged[name] = entry.judge(computed)
+        return self.judged.get(name, [])
+
+    def claims(self, *, final: bool = False) -> list[Claim]:
+        """In the paper's order. At the end, one that applies and was never made has failed."""
+        return [
+            claim
+            for name in self.applicable
+            for claim in self.judged.get(name, self.entries[name].judge(None) if final else [])
+        ]
+
+
+def count(claims: Sequence[Mapping[str, Any]]) -> dict[str, int]:
+    return {verdict: sum(claim["verdict"] == verdict for claim in claims) for verdict in VERDICTS}
+
+
+def verdicts_in_words(claims: Sequence[Mapping[str, Any]]) -> str:
+    words = ", ".join(f"{number} {verdict}" for verdict, number in count(claims).items())
+    return words if claims else "no claims apply"

@@ -1,0 +1,101 @@
+"""Unrounded numbers on their way out: strict JSON, and CSV and xlsx in which text stays text."""
+
+import csv
+import dataclasses
+import datetime
+import io
+import json
+import math
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+Columns = Mapping[str, Sequence[Any]]
+
+
+def plain(value: Any) -> Any:
+    """Lists, dicts and Python's own scalars. Infinity ("never") and NaN become None."""
+    if dataclasses.is_dataclass(value) and not isinstance(value, type):
+        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+    elif hasattr(value, "columns"):
+        value = value.to_dict("list")
+    elif hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple | range):
+        return [plain(item) for item in value]
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    if value is None or isinstance(value, str | int):
+        return value
+    raise TypeError(f"a {type(value).__name__} cannot be stored as a result")
+
+
+def json_bytes(value: Any) -> bytes:
+    return (json.dumps(plain(value), indent=1, ensure_ascii=False, allow_nan=False) + "\n").encode()
+
+
+def _rows(columns: Columns) -> Iterator[Sequence[Any]]:
+    yield list(columns)
+    for row in zip(*columns.values(), strict=True):
+        yield [_cell(value) for value in row]
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, float) and math.isinf(value):
+        return "inf" if value > 0 else "minus inf"
+    return None if str(value) in ("<NA>", "NaT") else plain(value)
+
+
+def csv_bytes(columns: Columns) -> bytes:
+    """UTF-8 CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\r\n").writerows(
+        [
+            f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]", cell) else cell
+            for cell in row
+        ]
+        for row in _rows(columns)
+    )
+    content = text.getvalue()
+    # Excel reads UTF-8 only after a byte-order mark, and ASCII needs none.
+    return content.encode("ascii" if content.isascii() else "utf-8-sig")
+
+
+def xlsx_bytes(columns: Columns) -> bytes:
+    """A workbook of one sheet, in which every text is a text cell."""
+    from openpyxl import Workbook
+    from openpyxl.cell import WriteOnlyCell
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+    from openpyxl.utils import get_column_letter
+
+    book = Workbook(write_only=True)
+    sheet = book.create_sheet()
+    sheet.freeze_panes = "A2"
+    for number, name in enumerate(columns, 1):
+        sheet.column_dimensions[get_column_letter(number)].width = max(14, len(name) + 2)
+
+    def text_cell(text: str) -> Any:
+        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", text))
+        cell.data_type = "s"
+        return cell
+
+    for row in _rows(columns):
+        sheet.append([text_cell(cell) if isinstance(cell, str) else cell for cell in row])
+    content = io.BytesIO()
+    book.save(content)
+    return content.getvalue()
+
+
+def flatten(value: Any, key: str = "") -> dict[str, Any]:
+    """Nested results as single values under keys such as ``age.costs[3]``."""
+    if isinstance(value, dict):
+        parts = [(f"{key}.{name}" if key else name, item) for name, item in value.items()]
+    elif isinstance(value, list):
+        parts = [(f"{key}[{number}]", item) for number, item in enumerate(value)]
+    else:
+        return {key: value}
+    return {name: leaf for path, item in parts for name, leaf in flatten(item, path).items()}

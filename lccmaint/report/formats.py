@@ -1,0 +1,114 @@
+"""Numbers and users' text, as a reader sees them.
+
+A format is ``money``, ``years``, ``percent``, ``number`` or ``count``, with an optional number of
+decimals (``money.2``), or any of Python's own (``,.3f``).
+"""
+
+import math
+import numbers
+import re
+import string
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+NAMED = re.compile(r"(money|years|percent|number|count|)(?:\.(\d+))?")
+SIGNIFICANT = {"money": 4, "years": 3, "percent": 2, "number": 4, "": 4}
+MISSING = "–"
+SPACE = "\u00a0"  # keeps a number and its unit on one line
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool)
+
+
+def _unwrap(value: Any) -> Any:
+    return value.item() if getattr(value, "shape", None) == () else value
+
+
+def decimals_for(values: Iterable[Any], kind: str) -> int:
+    """Decimals that give a typical one of the values a meaningful number of digits."""
+    scale = 100 if kind == "percent" else 1
+    sizes = sorted(
+        abs(scale * v) for v in map(_unwrap, values) if is_number(v) and 0 < abs(v) < math.inf
+    )
+    if kind == "count" or not sizes:
+        return 0
+    places = SIGNIFICANT[kind] - 1 - math.floor(math.log10(sizes[len(sizes) // 2]))
+    if kind == "percent" and sizes[-1] != 100:
+        # 99.97 % is not 100 %.
+        places = max(places, 1, math.ceil(-math.log10(abs(100 - sizes[-1]))))
+    places = max(0, min(places, 4 if kind == "percent" else 9))
+    if kind == "money" and places:
+        places = max(places, 2) if sizes[len(sizes) // 2] < 100 else 0
+    exact = (p for p in range(places) if all(abs(s - round(s, p)) <= 1e-12 * s for s in sizes))
+    fewer = next(exact, places)
+    return places if kind == "money" and fewer else fewer
+
+
+def show(value: Any, spec: str = "", currency: str = "", *, unit: bool = True) -> str:
+    """One value as text. `unit` is False in a table, whose heading carries the unit."""
+    value = _unwrap(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if value is None or str(value) in ("<NA>", "NaT") or (is_number(value) and math.isnan(value)):
+        return MISSING
+    if not is_number(value):
+        return str(value)
+    if not (named := NAMED.fullmatch(spec)):
+        return format(value, spec).replace("-", "−")
+    kind = named[1]
+    if math.isinf(value):
+        return "never" if kind == "years" else "∞" if value > 0 else "−∞"
+    places = int(named[2]) if named[2] else decimals_for([value], kind)
+    size = abs(value) * (100 if kind == "percent" else 1)
+    far = size >= 1e15 or (not named[2] and kind in ("", "number", "years") and 0 < size < 1e-6)
+    digits = f"{size:.3g}" if far else f"{size:,.{places}f}"
+    sign = "−" if value < 0 and digits.strip("0.") else ""
+    if kind == "percent":
+        return f"{sign}{digits}{SPACE}%"
+    if kind == "years" and unit:
+        return f"{sign}{digits}{SPACE}year{'' if digits == '1' else 's'}"
+    if kind == "money" and unit and currency:
+        if len(currency) > 3 and currency.islower():
+            return f"{sign}{digits}{SPACE}{currency}"
+        return f"{sign}{currency}{SPACE if currency[-1].isalpha() else ''}{digits}"
+    return sign + digits
+
+
+def show_setting(value: Any) -> str:
+    """A parameter's value, close to how it was typed and not rounded to look better."""
+    if isinstance(value, Mapping):
+        pairs = (f"{key} {_nested(item)}" for key, item in value.items() if item is not None)
+        return ", ".join(pairs) or MISSING
+    if isinstance(value, list | tuple):
+        return "; ".join(map(_nested, value)) or MISSING
+    if is_number(value):
+        return f"{value:,}" if isinstance(value, int) else f"{value:,.12g}"
+    return show(value) or MISSING
+
+
+def _nested(value: Any) -> str:
+    text = show_setting(value)
+    return f"({text})" if value and isinstance(value, Mapping | list | tuple) else text
+
+
+def escape(text: str) -> str:
+    """Text that Markdown shows as typed."""
+    text = re.sub(r"[\\`*_{}\[\]<>#$&@~^|!]", r"\\\g<0>", re.sub(r"[ \t\r\n]+", " ", text))
+    return re.sub(r"^(\d+(?=[.)](?: |$))|(?=[-+=]))", r"\1\\", text)
+
+
+class Template(string.Formatter):
+    """Fills ``{name:format}`` fields. A value is never read as markup or as another template."""
+
+    def __init__(self, currency: str, *, markdown: bool) -> None:
+        self.currency = currency
+        self.markdown = markdown
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if isinstance(value, list | tuple):
+            *others, last = [show(item, format_spec, self.currency) for item in value] or ["none"]
+            text = f"{', '.join(others)} and {last}" if others else last
+        else:
+            text = show(value, format_spec, self.currency)
+        return escape(text) if self.markdown else text

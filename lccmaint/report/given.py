@@ -1,0 +1,62 @@
+"""A notebook's parameters, however they got there: papermill, or an edited parameters cell."""
+
+import ast
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from lccmaint.report import yamlfile
+from lccmaint.report.schemas.base import Study, refuse_unknown
+from lccmaint.report.schemas.fields import find_file
+
+INJECTED = "# Parameters\n"  # how papermill opens the cell that it adds
+
+
+def assignments(source: str) -> dict[str, ast.expr]:
+    """The names that a cell assigns, with their expressions. Nothing is evaluated."""
+    found = {}
+    for statement in ast.parse(source).body:
+        match statement:
+            case ast.Assign([ast.Name(name)], value) | ast.AnnAssign(
+                ast.Name(name), _, ast.expr() as value
+            ):
+                found[name] = value
+    return found
+
+
+def _papermill_file() -> Path | None:
+    """The FILE of ``papermill ... -f FILE``, if that command started this kernel."""
+    import psutil
+
+    try:
+        for process in psutil.Process().parents()[:2]:
+            words = process.cmdline()
+            if any(Path(word).stem == "papermill" for word in words[:3]):
+                flags = [n for n, word in enumerate(words) if word in ("-f", "--parameters_file")]
+                return Path(process.cwd(), words[flags[0] + 1]) if len(flags) == 1 else None
+    except psutil.Error:
+        pass
+    return None
+
+
+def read_parameters(schema: type[Study], namespace: Mapping[str, Any]) -> tuple[Study, set[str]]:
+    """The validated parameters, and the keys that the user gave."""
+    cells = [cell for cell in namespace.get("In", ()) if cell.startswith(INJECTED)]
+    given = set(assignments(cells[-1])) - {"notebook"} if cells else set()
+    if schema is not Study:
+        refuse_unknown(sorted(given), schema.model_fields)
+    values = {key: namespace[key] for key in schema.model_fields if key in namespace}
+    folder = Path()
+    if cells and (file := _papermill_file()) and file.is_file():
+        # papermill reads 010 as 8 and keeps the last of two equal keys, so read the file again.
+        text = yamlfile.decode(file.read_bytes())
+        ours, theirs = yamlfile.load(text) or {}, yaml.safe_load(text) or {}
+        values |= {
+            key: ours[key] for key in values if key in ours and theirs.get(key) == values[key]
+        }
+        folder = file.parent
+    parameters = schema.read(values, lambda name: find_file(name, folder))
+    edited = {key for key in values if getattr(parameters, key) != schema.default(key)}
+    return parameters, given | edited

@@ -1,0 +1,54 @@
+"""A table as the text of its cells, which each output format then lays out."""
+
+import html
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from lccmaint.report.formats import MISSING, NAMED, decimals_for, is_number, show
+
+Formats = Mapping[str, str | Sequence[str]]
+
+
+def lay_out(
+    columns: Mapping[str, Sequence[Any]], formats: Formats | None = None, currency: str = ""
+) -> dict[str, Any]:
+    """Headings, alignment and rows of text. A column has one format, or one for each row."""
+    formats = formats or {}
+    if unknown := formats.keys() - columns.keys():
+        raise KeyError(f"formats for columns that the table lacks: {sorted(unknown)}")
+    headings, align, cells = [], [], []
+    for name, values in columns.items():
+        spec = formats.get(name, "")
+        if isinstance(spec, str):
+            if (named := NAMED.fullmatch(spec)) and not named[2]:
+                spec = f"{named[1]}.{decimals_for(values, named[1])}"
+            unit = {"money": currency, "years": "years"}.get(spec.split(".")[0])
+            name = f"{name} ({unit})" if unit and not name.endswith(")") else name
+            texts = [show(value, spec, unit=False) for value in values]
+        else:
+            texts = [show(value, each, currency) for value, each in zip(values, spec, strict=True)]
+        numeric = any(map(is_number, values)) or all(
+            re.fullmatch(rf"[−-]?[\d,.]+(\s%)?|{MISSING}|yes|no", text) for text in texts
+        )
+        headings.append(name)
+        align.append("right" if numeric else "left")
+        cells.append(texts)
+    rows = [list(row) for row in zip(*cells, strict=True)]
+    return {"kind": "table", "columns": headings, "align": align, "rows": rows}
+
+
+def as_html(table: Mapping[str, Any]) -> str:
+    def row(tag: str, cells: Sequence[str]) -> str:
+        items = zip(cells, table["align"], strict=True)
+        return "".join(
+            f'<{tag} style="text-align:{side}">{html.escape(cell)}</{tag}>' for cell, side in items
+        )
+
+    body = "".join(f"<tr>{row('td', cells)}</tr>\n" for cells in table["rows"])
+    head = f"<thead><tr>{row('th', table['columns'])}</tr></thead>"
+    return f"<table>{head}\n<tbody>\n{body}</tbody></table>"
+
+
+def as_text(table: Mapping[str, Any]) -> str:
+    return "\n".join(" | ".join(cells) for cells in [table["columns"], *table["rows"]])
