@@ -1,0 +1,3 @@
+from lccmaint.cli import main
+
+main(prog_name="lccmaint")

@@ -1,0 +1,246 @@
+"""The command line. Exit 0: done. 1: a check failed or a notebook raised. 2: bad input.
+
+Each command imports what it needs when it runs, so that help and validation answer at once.
+"""
+
+import datetime
+import io
+import os
+import re
+import signal
+import sys
+from contextlib import closing
+from pathlib import Path
+from typing import Any
+
+import click
+
+from lccmaint import __version__
+from lccmaint.errors import InputError
+
+PATH = click.Path(path_type=Path, readable=False)
+INTERRUPTED = 130
+timeout_option = click.option(
+    "--timeout",
+    type=click.FloatRange(0, 1e6, min_open=True),
+    default=1800,
+    show_default=True,
+    metavar="SECONDS",
+    help="Stop a notebook that runs longer.",
+)
+
+
+def show(text: str, *, err: bool = False) -> None:
+    """Print, with no control character that a file or a report could send to the terminal."""
+    click.echo(re.sub(r"[\0-\t\v-\x1f\x7f-\x9f]", lambda m: ascii(m[0])[1:-1], text), err=err)
+
+
+def say(text: str) -> None:
+    show(text, err=True)
+
+
+class Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        # JupyterLab brings this optional checker of web addresses, which jsonschema would take a
+        # second to load. No notebook format needs it.
+        sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+        before = signal.signal(signal.SIGTERM, signal.default_int_handler)
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            say(str(error))
+            ctx.exit(2)
+        except BrokenPipeError:
+            raise  # click ends quietly
+        except OSError as error:
+            say(f"{error.filename or 'lccmaint'}: {error.strerror or error}")
+            ctx.exit(1)
+        except KeyboardInterrupt:
+            say("Interrupted. Finished reports are kept, and the same command goes on from there.")
+            ctx.exit(INTERRUPTED)
+        finally:
+            signal.signal(signal.SIGTERM, before)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="lccmaint")
+def main() -> None:
+    """When to inspect, overhaul or replace an asset, and what it costs."""
+
+
+def _formats(context: click.Context, option: click.Parameter, text: str) -> tuple[str, ...]:
+    formats = {word.strip() for word in text.lower().split(",")}
+    if formats != {"none"} and not formats <= {"html", "pdf"}:
+        raise click.BadParameter(f"{text} is not html, pdf, html,pdf or none")
+    return tuple(sorted(formats - {"none"}))
+
+
+def _date(
+    context: click.Context, option: click.Parameter, day: datetime.datetime | None
+) -> str | None:
+    epoch = os.environ.get("SOURCE_DATE_EPOCH", "")
+    if day is None and re.fullmatch(r"\d{1,11}", epoch):
+        day = datetime.datetime.fromtimestamp(int(epoch), datetime.UTC)
+    return day.date().isoformat() if day else None
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@main.command()
+@click.argument("params", nargs=-1, type=PATH)
+@click.option(
+    "--out", type=PATH, default="reports", show_default=True, help="Folder for the reports."
+)
+@click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Override a parameter.")
+@click.option(
+    "--jobs",
+    type=click.IntRange(1),
+    default=_cores,
+    metavar="N",
+    help="Studies at a time; one a core if left out.",
+)
+@click.option("--show-code", is_flag=True, help="Show the code and the exercises.")
+@click.option(
+    "--format",
+    "formats",
+    default="html,pdf",
+    show_default=True,
+    callback=_formats,
+    help="html, pdf, both, or none for numbers only.",
+)
+@click.option(
+    "--date",
+    type=click.DateTime(["%Y-%m-%d"]),
+    callback=_date,
+    metavar="YYYY-MM-DD",
+    help="Date for reports whose file gives none; today if left out.",
+)
+@click.option("--force", is_flag=True, help="Also run studies that have not changed.")
+@timeout_option
+@click.option("--scheduler", metavar="ADDRESS", help="Run on this Dask cluster.")
+def run(
+    params: tuple[Path, ...],
+    out: Path,
+    settings: tuple[str, ...],
+    jobs: int,
+    force: bool,
+    scheduler: str | None,
+    **options: Any,
+) -> None:
+    """Make a report from each parameter file.
+
+    PARAMS are parameter files, folders of them, or notebooks. With none, the published studies
+    run: those in ./params/published if there is such a folder, or else those that ship.
+    """
+    from lccmaint.pipeline.plan import find_files, plan
+    from lccmaint.pipeline.scenarios import read_settings
+
+    planned = plan(find_files(params), read_settings(settings))
+    for note in planned.notes:
+        say(note)
+
+    from tqdm import tqdm
+
+    from lccmaint.pipeline.batch import Batch
+    from lccmaint.pipeline.job import Options
+
+    batch = Batch(planned, out, Options(**options), say, jobs, force, scheduler)
+    total = len(planned.jobs)
+    with (
+        tqdm(total=total, unit="study", disable=None, leave=False) as bar,
+        closing(batch.run()) as outcomes,
+    ):
+        for number, outcome in enumerate(outcomes, 1):
+            bar.update()
+            if bar.disable and total > 1:  # a log file gets lines instead of a bar
+                say(f"[{number}/{total}] {outcome.name}")
+    for job in planned.jobs:
+        outcome = batch.outcomes[job.name]
+        for note in outcome.notes:
+            say(f"{job.name}: {note}")
+        show(f"{job.name}: {outcome.line}", err=not outcome.stored)
+    sys.exit(max(outcome.status for outcome in batch.outcomes.values()))
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", type=PATH)
+def init(folder: Path) -> None:
+    """Make a working folder with the notebooks and parameter files."""
+    from lccmaint.pipeline.starter import copy_starter
+
+    written, kept = copy_starter(folder)
+    for path in kept:
+        say(f"{path} is there already and differs from ours; it is left as it is.")
+    show(
+        f"Wrote {len(written)} files to {folder}. In that folder, try:\n"
+        "  lccmaint run params/examples/street_lights.yaml"
+    )
+
+
+@main.command()
+@click.argument("path", metavar="DIR", type=PATH)
+@click.option("--rerun", is_flag=True, help="Also recompute from inputs/ and compare each result.")
+@click.option(
+    "--notebook", type=PATH, metavar="FILE", help="Rerun with this notebook, which you trust."
+)
+@timeout_option
+def verify(path: Path, rerun: bool, notebook: Path | None, timeout: float) -> None:
+    """Check that a report folder is as it was written. No code in it is run."""
+    from lccmaint.pipeline import audit
+    from lccmaint.pipeline.folder import Folder
+    from lccmaint.pipeline.job import StudyError
+
+    if notebook and not rerun:
+        raise InputError("--notebook goes with --rerun")
+    folder = Folder.open(path)
+    problems = audit.check_files(folder)
+    for line in problems:
+        say(line)
+    if not problems:
+        show(
+            f"{path}: all {len(folder.hashes)} files match the manifest. "
+            f"Fingerprint: {folder.manifest['fingerprint']}"
+        )
+    if rerun:
+        try:
+            job = audit.job_from(folder, notebook)
+            for line in audit.environment_changes(folder, job):
+                show(f"environment differs: {line}")
+            different, count = audit.rerun(folder, job, timeout)
+        except (InputError, StudyError) as error:
+            say(f"{path} cannot be rerun: {error}")
+            sys.exit(1 if problems else getattr(error, "status", 2))
+        for line in different:
+            say(f"does not recur: {line}")
+        verdict = (
+            f"{len(different)} of {count} values differ by more than"
+            if different
+            else f"all {count} values recur within"
+        )
+        show(
+            f"{path}: {verdict} the tolerance "
+            f"({audit.RELATIVE:g} relative, {audit.ABSOLUTE:g} absolute)"
+        )
+        problems += different
+    sys.exit(1 if problems else 0)
+
+
+@main.command()
+@click.argument("first", metavar="A", type=PATH)
+@click.argument("second", metavar="B", type=PATH)
+def diff(first: Path, second: Path) -> None:
+    """Show which inputs changed from report folder A to B, and what that did to the results."""
+    from lccmaint.pipeline.audit import differences
+    from lccmaint.pipeline.folder import Folder
+
+    found = differences(Folder.open(first), Folder.open(second))
+    for heading, lines in found.items():
+        if lines:
+            show("\n  ".join([heading, *lines]))
+    if not found["Results"]:
+        show("The results are the same." if any(found.values()) else "No differences.")

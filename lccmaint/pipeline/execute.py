@@ -1,0 +1,122 @@
+"""papermill runs a notebook in our kernel, and a fault is put into words."""
+
+import contextlib
+import logging
+import re
+import sys
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import nbformat
+from nbclient.exceptions import DeadKernelError
+from nbformat import NotebookNode
+from papermill.clientwrap import PapermillNotebookClient
+from papermill.engines import NotebookExecutionManager
+from papermill.parameterize import parameterize_notebook
+
+from lccmaint.pipeline.job import StudyError
+from lccmaint.pipeline.kernel import Kernel
+from lccmaint.shipped import PACKAGE
+
+# Every fault is reported once, by us.
+QUIET = logging.getLogger("lccmaint.kernel")
+QUIET.disabled = True
+
+
+def execute(source: bytes, given: Mapping[str, Any], kernel: Kernel, scratch: Path) -> NotebookNode:
+    notebook = nbformat.v4.upgrade(nbformat.reads(source.decode("utf-8-sig"), as_version=4))
+    notebook.metadata.kernelspec = {
+        "name": "python3",
+        "display_name": "Python 3",
+        "language": "python",
+    }
+    notebook.metadata.papermill = {}
+    for cell in notebook.cells:
+        cell.metadata.setdefault("tags", [])
+    if given and any("parameters" in cell.metadata.tags for cell in notebook.cells):
+        notebook = parameterize_notebook(notebook, dict(given))
+    manager = NotebookExecutionManager(notebook, progress_bar=False, autosave_cell_every=0)
+    client = PapermillNotebookClient(
+        manager, km=kernel, log=QUIET, record_timing=False, startup_timeout=300
+    )
+    manager.notebook_start()
+    stopped = None
+    try:
+        client.execute()
+    except (DeadKernelError, RuntimeError, TimeoutError) as error:
+        stopped = error
+    finally:
+        if client.kc:
+            with contextlib.suppress(RuntimeError):
+                client.kc.stop_channels()
+    hide_paths(notebook, scratch)
+    _raise_any_fault(notebook, kernel, stopped, scratch)
+    return notebook
+
+
+def as_bytes(notebook: NotebookNode) -> bytes:
+    """The notebook without papermill's timings, and with cell ids that do not change."""
+    notebook.metadata.pop("papermill", None)
+    for number, cell in enumerate(notebook.cells, 1):
+        cell.id = f"cell-{number}"
+        cell.metadata.pop("papermill", None)
+        if not cell.metadata.get("tags"):
+            cell.metadata.pop("tags", None)
+    return (nbformat.v4.writes(notebook) + "\n").encode("utf-8", "replace")
+
+
+def hide_paths(notebook: NotebookNode, scratch: Path) -> None:
+    """Warnings and tracebacks name files of this machine, which a report must not."""
+    folders = [
+        scratch / "inputs",
+        scratch,
+        PACKAGE.parent,
+        sys.prefix,
+        sys.base_prefix,
+        Path.home(),
+    ]
+    names = sorted(
+        (str(folder) for folder in folders if len(str(folder)) > 3), key=len, reverse=True
+    )
+    cell_file = re.escape(tempfile.gettempdir()) + r".ipykernel_\d+.\d+\.py"
+    pattern = re.compile("|".join([cell_file, *(rf"{re.escape(name)}(?!\w)" for name in names)]))
+    for output in (output for cell in notebook.cells for output in cell.get("outputs", ())):
+        for key in output.keys() & {"text", "evalue"}:
+            output[key] = pattern.sub("…", output[key])
+        if "traceback" in output:
+            output.traceback = [pattern.sub("…", line) for line in output.traceback]
+
+
+def _raise_any_fault(
+    notebook: NotebookNode, kernel: Kernel, stopped: Exception | None, scratch: Path
+) -> None:
+    # Cells are counted as in the notebook's source, without the one that papermill adds.
+    cells = [cell for cell in notebook.cells if "injected-parameters" not in cell.metadata.tags]
+    reached = [n for n, cell in enumerate(cells) if cell.metadata.papermill.status != "pending"]
+    where = "before the first cell"
+    if reached:
+        line = next(iter(cells[reached[-1]].source.strip().splitlines()), "")
+        where = f"in cell {reached[-1] + 1} (`{line[:60]}`)"
+    errors = [
+        output
+        for cell in notebook.cells
+        if cell.metadata.papermill.status == "failed"
+        for output in cell.outputs
+        if output.output_type == "error"
+    ]
+    if errors and errors[-1].ename == "InputError":
+        raise StudyError(errors[-1].evalue, 2, as_bytes(notebook))
+    if kernel.timed_out:
+        message = f"timed out {where}, and was stopped; allow more seconds with --timeout"
+    elif stopped:
+        log = (scratch / "kernel.log").read_text(encoding="utf-8", errors="replace").strip()
+        cause = f": {log.splitlines()[-1]}" if log else " (it may have run out of memory)"
+        message = f"the kernel died {where}{cause}"
+    elif any(cell.metadata.papermill.status == "failed" for cell in notebook.cells):
+        cause = f"{errors[-1].ename}: {errors[-1].evalue}" if errors else "an error"
+        message = f"{cause}, {where}"
+    else:
+        return
+    raise StudyError(message, 1, as_bytes(notebook))

@@ -1,0 +1,162 @@
+"""One parameter file, many runs: ``--set``, a `sweep`, and a table of `scenarios`."""
+
+import itertools
+import math
+import re
+from collections.abc import Mapping
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from lccmaint.errors import InputError
+from lccmaint.pipeline.job import sha256
+from lccmaint.report import yamlfile
+from lccmaint.report.schemas.base import Study, refuse_unknown
+from lccmaint.report.schemas.fields import find_file, read_share
+from lccmaint.report.yamlfile import Unquoted
+
+MOST_SCENARIOS = 1000
+
+
+def read_value(text: str) -> Any:
+    """A value from the command line or a table cell: YAML if bracketed or quoted, else as typed."""
+    text = text.strip()
+    return yamlfile.load(text) if text[:1] in "[{\"'" or text == "null" else Unquoted(text)
+
+
+def read_settings(settings: tuple[str, ...]) -> dict[str, Any]:
+    changes = {}
+    for setting in settings:
+        key, equals, text = setting.partition("=")
+        if not equals or not key.strip():
+            raise InputError(f"--set {setting}: write KEY=VALUE, such as discount_rate=4%")
+        if key.strip() in changes:
+            raise InputError(f"--set {key} is given twice; keep one")
+        try:
+            changes[key.strip()] = read_value(text)
+        except InputError as error:
+            raise InputError(f"--set {key}: {error}") from None
+    return changes
+
+
+def change(
+    values: Mapping[str, Any], changes: Mapping[str, Any], schema: type[Study]
+) -> dict[str, Any]:
+    """The values with these changed. A key such as ``lifetime.mean`` reaches into a group."""
+
+    def put(group: Any, path: list[str], value: Any, key: str) -> Any:
+        if not path:
+            return value
+        if not isinstance(group, Mapping | None):
+            raise InputError(f"{key}: {key.rpartition('.')[0]} is not a group of keys")
+        group = group or {}
+        return {**group, path[0]: put(group.get(path[0]), path[1:], value, key)}
+
+    changed = dict(values)
+    for key, value in changes.items():
+        first, *rest = key.split(".")
+        refuse_unknown([first], schema.model_fields)
+        field = schema.model_fields[first]
+        default = None if field.is_required() else field.get_default(call_default_factory=True)
+        if isinstance(default, BaseModel):
+            default = default.model_dump(exclude_unset=True)
+        changed[first] = put(changed.get(first, default), rest, value, key)
+    return changed
+
+
+def expand(sweep: Any, scenarios: Any, folder: Path) -> dict[str, dict[str, Any]]:
+    """Each scenario's label and changes: every row of the table with every point of the sweep."""
+    rows = [{}] if scenarios is None else _rows(scenarios, folder)
+    if sweep is not None and not (isinstance(sweep, dict) and sweep):
+        raise InputError("sweep: must give keys their values, such as {discount_rate: [2%, 4%]}")
+    axes = {key: _axis(key, values) for key, values in (sweep or {}).items()}
+    _limit(len(rows) * math.prod(map(len, axes.values())))
+    expanded: dict[str, dict[str, Any]] = {}
+    for number, row in enumerate(rows, 1):
+        if both := row.keys() & axes.keys():
+            raise InputError(f"{min(both)} is in both the sweep and the scenarios; keep one")
+        name = [] if scenarios is None else [str(row.get("name") or f"scenario {number}")]
+        for point in itertools.product(*map(enumerate, axes.values())):
+            labels = [
+                f"{key} {value if isinstance(value, str) else place + 1}"
+                for key, (place, value) in zip(axes, point, strict=True)
+            ]
+            label = ", ".join(name + labels)
+            if label in expanded:
+                raise InputError(f"the scenario '{label}' is given twice")
+            changes = {key: value for key, value in row.items() if key != "name"}
+            expanded[label] = changes | {
+                key: value for key, (_, value) in zip(axes, point, strict=True)
+            }
+    return expanded
+
+
+def folder_name(stem: str, label: str) -> str:
+    """A name that is safe on every system and stays put when other scenarios come and go."""
+    slug = re.sub(r"[^\w.]+", "-", label.replace("%", "pc"), flags=re.ASCII).strip("-.")
+    if len(slug) > 70 or not re.fullmatch(r"[\w.%]+(,? [\w.%]+)*", label, re.ASCII):
+        slug = f"{slug[:60]}-{sha256(label.encode())[:8]}".lstrip("-")
+    return f"{stem}--{slug}"
+
+
+def _limit(count: int | Decimal) -> None:
+    if count > MOST_SCENARIOS:
+        raise InputError(
+            f"{count:,} scenarios are more than the {MOST_SCENARIOS:,} that one file may hold: "
+            "take fewer values, or use the Python interface, which takes arrays"
+        )
+
+
+def _axis(key: str, values: Any) -> list[Any]:
+    if isinstance(values, list) and values:
+        return values
+    if not isinstance(values, dict) or values.keys() != {"from", "to", "step"}:
+        raise InputError(f"sweep.{key}: must be a list of values, or {{from: 1, to: 5, step: 2}}")
+    try:
+        start, stop, step = (Decimal(repr(read_share(values[k]))) for k in ("from", "to", "step"))
+    except InputError as error:
+        raise InputError(f"sweep.{key}: {error}") from None
+    if step <= 0 or stop < start:
+        raise InputError(f"sweep.{key}: the step must be above 0, and `to` at least `from`")
+    count = int((stop - start) / step) + 1
+    _limit(count)
+    scale, sign = (100, "%") if "%" in values["to"] else (1, "")
+    return [Unquoted(f"{(scale * (start + n * step)).normalize():f}{sign}") for n in range(count)]
+
+
+def _rows(scenarios: Any, folder: Path) -> list[dict[str, Any]]:
+    if isinstance(scenarios, str):
+        scenarios = _read_rows(find_file(scenarios, folder))
+    if not (
+        isinstance(scenarios, list)
+        and scenarios
+        and all(isinstance(row, dict) for row in scenarios)
+    ):
+        raise InputError(
+            "scenarios: must be a table's file name, or a list such as "
+            "[{name: low, failure_cost: 5e4}]"
+        )
+    return scenarios
+
+
+def _read_rows(path: Path) -> list[dict[str, Any]]:
+    """One scenario a row, one key a column. An empty cell leaves its key as it is."""
+    from lccmaint.records.table import read_table
+
+    table = read_table(path)
+    _limit(len(table))
+    keys = [re.sub(r"\s+", "_", name.lower()) for name in table.names]
+    rows = []
+    for number, cells in zip(
+        table.rows, zip(*map(table.text, table.names), strict=True), strict=True
+    ):
+        try:
+            pairs = zip(keys, cells, strict=True)
+            rows.append(
+                {key: cell if key == "name" else read_value(cell) for key, cell in pairs if cell}
+            )
+        except InputError as error:
+            raise InputError(f"{path}, row {number}: {error}") from None
+    return rows

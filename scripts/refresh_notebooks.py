@@ -1,0 +1,24 @@
+"""Run notebooks and store their outputs, which nbval then holds them to.
+
+Usage: python scripts/refresh_notebooks.py [NOTEBOOK ...]. The summary reads reports/.
+"""
+
+import sys
+import tempfile
+from pathlib import Path
+
+from lccmaint.pipeline.execute import as_bytes, execute
+from lccmaint.pipeline.job import StudyError
+from lccmaint.pipeline.kernel import start_kernel
+from lccmaint.shipped import NOTEBOOKS
+
+for path in [Path(name) for name in sys.argv[1:]] or sorted(NOTEBOOKS.glob("*.ipynb")):
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        start_kernel(Path(scratch), path.resolve().parent, {}, timeout=600) as kernel,
+    ):
+        try:
+            path.write_bytes(as_bytes(execute(path.read_bytes(), {}, kernel, Path(scratch))))
+        except StudyError as error:
+            sys.exit(f"{path}: {error}")
+    print(f"{path}: refreshed")
