@@ -2,7 +2,11 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from datetime import UTC, datetime, timedelta
+
+import numpy as np
+from numpy.typing import NDArray
 
 CALENDAR_UNITS_PER_YEAR = {"years": 1.0, "months": 12.0, "weeks": 365.25 / 7, "days": 365.25}
 _UNIT_SPELLINGS = {
@@ -57,9 +61,18 @@ def tidy_number(text: str) -> str:
     return unicodedata.normalize("NFKC", text).replace("−", "-")
 
 
-def to_number(text: str, decimal: str) -> float:
-    """The value of a text that matches `NUMBER[decimal]`."""
-    return float(text.translate(_TO_PLAIN[decimal]))
+def to_numbers(texts: list[str], decimal: str) -> NDArray[np.float64]:
+    """The value of each text, or NaN where it is not a number with this decimal mark."""
+    # Digits without separators, the usual case, are read several times faster.
+    if (
+        not "".join(texts)
+        .encode(errors="replace")
+        .translate(None, b"+-0123456789eE" + decimal.encode())
+    ):
+        with suppress(ValueError):
+            return np.array([text.replace(",", ".") or "nan" for text in texts], dtype=float)
+    matches, plain = NUMBER[decimal].fullmatch, _TO_PLAIN[decimal]
+    return np.array([float(text.translate(plain)) if matches(text) else np.nan for text in texts])
 
 
 def date_order(text: str) -> str | None:

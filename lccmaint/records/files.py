@@ -115,7 +115,7 @@ def _decode(name: str, data: bytes, encoding: str | None) -> tuple[str, str]:
                 f"{name} is not valid {encoding} text: it is damaged, or `encoding` is wrong."
             ) from None
     text = data.decode("utf-8", "surrogateescape")
-    if not UNDECODED.search(text):
+    if text.isascii() or not UNDECODED.search(text):
         return text, "UTF-8"
     if UNDECODED.sub("", text).isascii() and _WESTERN.sub(b"", data).isascii():
         return data.decode("cp1252"), "Windows-1252, assumed: set `encoding` if accents look wrong"

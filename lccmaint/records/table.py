@@ -9,6 +9,8 @@ import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
+from itertools import compress, islice
+from operator import itemgetter
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -85,9 +87,10 @@ class Table:
         """The unit that the column's heading names, if any."""
         return cells.unit_in(self.heading(name))
 
-    def missing(self, name: str) -> InputError:
+    def missing(self, name: str, advice: str = "") -> InputError:
         """The error for a column that turns out to be needed."""
-        return missing_column(f"{self.file}, row {self._header.row}", self._header.headings, name)
+        error = missing_column(f"{self.file}, row {self._header.row}", self._header.headings, name)
+        return InputError(f"{error} {advice}".strip())
 
     def require(self, valid: ArrayLike, name: str, problem: str) -> None:
         """Refuse the first row that is not `valid`. The `problem` follows the quoted cell."""
@@ -101,19 +104,20 @@ class Table:
                 f"{repr(text[:60]) if text else 'the empty cell'} {problem}.{more}"
             )
 
-    def require_unique(self, name: str) -> None:
+    def require_unique(self, name: str, advice: str = "Give each row its own") -> None:
         """Refuse a value that stands in two rows."""
         text = self.text(name)
         repeated = pd.Index(text).duplicated() & (text != "")
         if repeated.any():
             first = self.rows[np.argmax(text == text[np.argmax(repeated)])]
-            self.require(~repeated, name, f"is repeated: row {first} has it too")
+            self.require(~repeated, name, f"is repeated: row {first} has it too. {advice}")
 
     def text(self, name: str) -> NDArray[Any]:
         """The cells as trimmed text, so that 007 and =A1 stay what they are."""
         index, distinct = self._columns[name]
-        texts = [unicodedata.normalize("NFC", str(cell)).replace("\xa0", " ") for cell in distinct]
-        if UNDECODED.search("".join(texts)):
+        texts = list(map(str, distinct))
+        if not "".join(texts).isascii():
+            texts = [unicodedata.normalize("NFC", text).replace("\xa0", " ") for text in texts]
             readable = np.array([not UNDECODED.search(text) for text in texts])
             self.require(readable[index], name, ENCODING_ADVICE)
         return np.array(texts, dtype=object)[index]
@@ -123,20 +127,18 @@ class Table:
         index, distinct = self._columns[name]
         texts = self._number_texts(name)
         decimal = self._decimal_mark(name, texts)
-        matches = cells.NUMBER[decimal].fullmatch
-        values = np.array([cell if isinstance(cell, float) else np.nan for cell in distinct])
-        for code, text in enumerate(texts):
-            if matches(text):
-                values[code] = cells.to_number(text, decimal)
+        values = cells.to_numbers(texts, decimal)
+        if self._header.grid.sheet is not None:
+            values = np.fmax(values, [c if isinstance(c, float) else np.nan for c in distinct])
         valid = np.isfinite(values)
-        if empty is not None and (blank := np.array([cell == "" for cell in distinct])).any():
+        if empty is not None and (blank := np.array(distinct, dtype=object) == "").any():
             values[blank], valid[blank] = empty, True
         if not valid.all():
             first = texts[index[np.argmin(valid[index])]]
             problem = "is not a number"
             if UNDECODED.search(first):
                 problem = ENCODING_ADVICE
-            elif not matches(first) and any(p.fullmatch(first) for p in cells.NUMBER.values()):
+            elif _reads_as(first) not in ([], [decimal], list(cells.NUMBER)):
                 problem += (
                     f" with a decimal {_MARK_NAMES[decimal]}. Use one mark, and see `decimal`"
                 )
@@ -183,8 +185,10 @@ class Table:
     def _number_texts(self, name: str) -> list[str]:
         """The distinct cells, tidied and without a currency sign. A true number gives ""."""
         distinct = self._columns[name][1]
-        texts = [cells.tidy_number(cell) if isinstance(cell, str) else "" for cell in distinct]
-        joined = "".join(texts)
+        texts = [cell if isinstance(cell, str) else "" for cell in distinct]
+        if (joined := "".join(texts)).isascii() and "$" not in joined:
+            return texts
+        texts = list(map(cells.tidy_number, texts))
         signs = [sign for sign in "$€£¥₹" if sign in joined]
         if len(signs) > 1:
             raise InputError(
@@ -255,24 +259,27 @@ def _read_rows(file: str, header: Header) -> tuple[list[int], dict[str, list[Cel
     """The numbers of the rows that are not empty, and their cells in the wanted columns."""
     width = max(place for place, heading in enumerate(header.headings) if heading) + 1
     columns: dict[str, list[Cell]] = {name: [] for name in header.places}
-    targets = [(columns[name].append, place) for name, place in header.places.items()]
     numbers: list[int] = []
     last: list[Cell] = []
-    for number, row in enumerate(header.grid.rows(), 1):
-        if number <= header.row or not (row and (str(row[0]).strip() or _filled(row))):
-            continue
-        if len(row) < width:
-            row += [""] * (width - len(row))
-        elif len(row) > width and header.grid.delimiter and _filled(row[width:]):
-            raise InputError(
-                f"{file}, row {number} has more cells than the header in row {header.row}. Put "
-                f"quotation marks round a cell that holds {header.grid.delimiter!r}, "
-                "or set `delimiter`."
-            )
-        numbers.append(number)
-        last = row
-        for append, place in targets:
-            append(row[place])
+    rows, start = islice(header.grid.rows(), header.row, None), header.row + 1
+    while batch := list(islice(rows, 250)):
+        kept: Sequence[int] = range(start, start := start + len(batch))
+        # A batch of full rows, the usual case, needs no look at each one.
+        if set(map(len, batch)) != {width} or not all(str(row[0]).strip() for row in batch):
+            filled = ["".join(map(str, row)).strip() for row in batch]
+            kept, batch = list(compress(kept, filled)), list(compress(batch, filled))
+            for number, row in zip(kept, batch, strict=True):
+                if header.grid.delimiter and len(row) > width and _filled(row[width:]):
+                    raise InputError(
+                        f"{file}, row {number} has more cells than the header in row {header.row}. "
+                        f"Put quotation marks round a cell that holds {header.grid.delimiter!r}, "
+                        "or set `delimiter`."
+                    )
+                row += [""] * (width - len(row))
+        numbers += kept
+        last = batch[-1] if batch else last
+        for name, place in header.places.items():
+            columns[name] += map(itemgetter(place), batch)
     if not numbers:
         raise InputError(f"{file} has no rows below its header in row {header.row}.")
     if _TOTAL.fullmatch(cells.word(label := _filled(last)[0])):
@@ -288,9 +295,9 @@ def _filled(row: list[Cell]) -> list[str]:
 
 
 def _distinct(column: list[Cell]) -> tuple[NDArray[np.intp], list[Cell]]:
-    codes: dict[Cell, int] = {}
-    index = np.array([codes.setdefault(cell, len(codes)) for cell in column])
-    return index, [cell.strip() if isinstance(cell, str) else cell for cell in codes]
+    # The last cell keeps pandas from hashing the texts as UTF-8, which undecoded bytes are not.
+    index, distinct = pd.factorize(np.array([*column, None], dtype=object))
+    return index[:-1], [cell.strip() if isinstance(cell, str) else cell for cell in distinct]
 
 
 def _reads_as(text: str) -> list[str]:

@@ -1,0 +1,102 @@
+"""What every table of ages shares: the usual headings, the unit of time and the as-of date."""
+
+from collections.abc import Mapping
+from datetime import date, datetime
+from typing import Any
+
+import numpy as np
+
+from lccmaint.core.checks import FloatArray, positive, single
+from lccmaint.errors import InputError
+from lccmaint.records.cells import CALENDAR_UNITS_PER_YEAR, UNITS, word
+from lccmaint.records.table import Column, Table
+
+AGE_HEADINGS = (
+    "time", "age", "duration", "life", "lifetime", "time to failure", "age at failure",
+    "current age", "exit age", "operating", "running", "usage", "mileage", "years", "months",
+    "weeks", "days", "hours", "km", "kilometres", "kilometers", "miles", "cycles",
+)  # fmt: skip
+ID = Column(
+    "id",
+    ("asset", "asset id", "unit", "unit id", "tag", "serial", "serial number", "equipment id"),
+    required=False,
+    numeric=False,
+)
+INSTALLED = Column(
+    "installed",
+    (
+        "installed on", "install date", "installation", "installation date", "date installed",
+        "commissioned", "in service date", "start date", "year installed", "installation year",
+    ),
+    required=False,
+    numeric=False,
+)  # fmt: skip
+_OLDEST_PLAUSIBLE = 200
+
+
+def as_date(value: date | str | None) -> date | None:
+    """The as-of date, from a date or its ISO text."""
+    if isinstance(value, datetime):
+        return value.date()
+    try:
+        return value if value is None or isinstance(value, date) else date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise InputError(f"`as_of` must be a date such as 2025-12-31, not {value!r}.") from None
+
+
+def years_between(start: Any, end: Any) -> FloatArray:
+    """The time between dates, in years of 365.25 days."""
+    return (end - start) / np.timedelta64(1, "D") / CALENDAR_UNITS_PER_YEAR["days"]
+
+
+def time_unit(
+    table: Table,
+    ages: Mapping[str, FloatArray],
+    unit: str | None,
+    usage_per_year: float | None,
+    yearly: bool,
+) -> tuple[str, float]:
+    """The unit in which to give the columns `ages`, and the factor that takes them there.
+
+    Ages become years if `usage_per_year` is given or `yearly` demands it, and otherwise stay as
+    they are. The table's notes record where the unit came from.
+    """
+    headed = {found: table.heading(name) for name in ages if (found := table.unit(name))}
+    if len(headed) > 1:
+        raise InputError(
+            f"{table.file}: the columns {' and '.join(map(repr, headed.values()))} are in "
+            "different units. Convert them to one."
+        )
+    if unit is not None:
+        unit = UNITS.get(word(unit), unit)
+        despite = "".join(f", despite the heading {h!r}" for u, h in headed.items() if u != unit)
+        table.notes.append(f"Ages are in {unit}, as `unit` says{despite}.")
+    elif headed:
+        (unit,) = headed
+        table.notes.append(f"Ages are in {unit}, as the heading says.")
+    elif usage_per_year is not None:
+        unit = "units of usage"
+    else:
+        unit = "years"
+        for name, values in ages.items():
+            table.require(
+                ~(values > _OLDEST_PLAUSIBLE) | (not yearly),
+                name,
+                "is too great for an age in years. Set `unit`, such as `unit: hours`",
+            )
+        table.notes.append("Ages are taken to be in years: neither a heading nor `unit` names one.")
+
+    per_year = CALENDAR_UNITS_PER_YEAR.get(unit)
+    if usage_per_year is not None:
+        if unit == "years":
+            raise InputError(f"{table.file}: ages are in years already. Remove `usage_per_year`.")
+        per_year = single("usage_per_year", positive("usage_per_year", usage_per_year))
+    elif not yearly or unit == "years":
+        return unit, 1.0
+    if per_year is None:
+        raise InputError(
+            f"{table.file}: ages are in {unit}, but rates and costs are by the year. Set "
+            f"`usage_per_year` to the {unit} that one asset runs in a year."
+        )
+    table.notes.append(f"Ages are converted to years at {per_year:,.6g} {unit} a year.")
+    return "years", 1 / per_year
