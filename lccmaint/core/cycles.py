@@ -196,7 +196,7 @@ class DiscreteRenewal(_Renewal):
             )
         steps = np.flatnonzero(chances)
         self._cycle = Outcomes(
-            steps + 1.0, chances[steps], np.broadcast_to(costs, chances.shape)[steps]
+            (steps + 1).astype(float), chances[steps], np.broadcast_to(costs, chances.shape)[steps]
         )
 
     @classmethod

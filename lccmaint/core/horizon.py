@@ -96,7 +96,7 @@ def _on_lattice(
     start = int(horizon / period + 1e-12) * cells
     first = int(np.clip(horizon / step - _STENCIL / 2, start + 1, start + cells - _STENCIL - 1))
     size = first + _STENCIL
-    cycle = outcomes(step * np.arange(size + 1))
+    cycle = outcomes(np.linspace(0, step * size, size + 1))
     position = np.minimum(cycle.lengths / step, size)
     below, share = position.astype(int), position % 1
     factor = np.exp(-r * cycle.lengths)
@@ -104,7 +104,7 @@ def _on_lattice(
     def lattice(value: FloatArray) -> FloatArray:
         weights = cycle.probabilities * value
         lower = np.bincount(below, weights * (1 - share), size)[:size]
-        return lower + np.bincount(below + 1, weights * share, size)[:size]
+        return np.add(lower, np.bincount(below + 1, weights * share, size)[:size], dtype=float)
 
     paid = factor * cycle.costs
     mean = sum_convolutions(lattice(paid), lattice(factor))

@@ -5,12 +5,14 @@ T > 0: its survival function is S(t) / S(0). Grids and quadrature panels come fr
 so nothing depends on the unit of time.
 """
 
+import warnings
 from collections.abc import Iterator
 from copy import copy
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import laguerre
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
@@ -21,6 +23,11 @@ from lccmaint.errors import InputError
 
 # Tail probabilities from one half down to 2e-16, closer together where most of the mass is.
 _TAILS = special.expit(-np.concatenate([np.arange(0, 4, 0.5), np.arange(4, 37, 2.0)]))
+_LAGUERRE = laguerre.laggauss(8)
+# Families whose hooks are plain formulas. Others may expect flat arrays of equal length.
+_BROADCASTING = {"weibull_min", "gamma", "expon", "norm"}
+# Families whose F and S keep their digits in both tails. In others each backs up the other.
+_SOUND = _BROADCASTING | {"lognorm", "gamma_process"}
 
 
 class Lifetime:
@@ -84,11 +91,27 @@ class Lifetime:
     def cdf(self, time: ArrayLike) -> FloatArray:
         """F(t), the probability of failing by time t."""
         failed = self._at("cdf", time, 0.0, 1.0)
-        return np.clip((failed - self._lost) / self._kept, 0, 1) if self._cut else failed
+        if self._family.name not in _SOUND and np.isnan(failed).any():
+            failed = np.where(np.isnan(failed), -np.expm1(self._log_tail(time)), failed)
+        if not self._cut:
+            return failed
+        failed = np.clip((failed - self._lost) / self._kept, 0, 1)
+        # Just after zero that subtraction has no digits left, and the density is level.
+        early = (failed < 1e-5 * self._lost) & np.greater(time, 0)
+        return (
+            np.where(early, np.multiply(time, self.pdf(np.divide(time, 2))), failed)
+            if early.any()
+            else failed
+        )
 
     def sf(self, time: ArrayLike) -> FloatArray:
         """S(t) = 1 - F(t)."""
         surviving = self._at("sf", time, 1.0, 0.0)
+        if self._family.name not in _SOUND:
+            failed = self._at("cdf", time, 0.0, 1.0)
+            surviving = np.where(failed < 0.5, 1 - failed, surviving)
+            if (lost := np.isnan(surviving) | (surviving < 1e-6) & self._tail_is_blunt).any():
+                surviving = np.where(lost, np.exp(self._log_tail(time)), surviving)
         return np.minimum(surviving / self._kept, 1) if self._cut else surviving
 
     def pdf(self, time: ArrayLike) -> FloatArray:
@@ -106,18 +129,19 @@ class Lifetime:
 
     def hazard(self, time: ArrayLike) -> FloatArray:
         """The failure rate f(t) / S(t), where S(t) is above zero."""
-        return self.pdf(time) / self.sf(time)
+        with np.errstate(all="ignore"):
+            return self.pdf(time) / self.sf(time)
 
     def cumulative_hazard(self, time: ArrayLike) -> FloatArray:
         """H(t) = -ln S(t), also far beyond the time at which S underflows."""
-        time = np.asarray(time, dtype=float)
         with np.errstate(all="ignore"):
-            log_sf = self._at("logsf", time, 0.0, -np.inf)
-            underflow = ~(log_sf > -700) & (time < self.upper)
-            if underflow.any():
-                log_sf = np.where(underflow & ~np.isfinite(log_sf), self._log_tail(time), log_sf)
-            failed = self.cdf(time)
-            return np.where(failed < 0.5, -np.log1p(-failed), np.log(self._kept) - log_sf)
+            failed, surviving = self.cdf(time), self.sf(time)
+            total = np.where(failed < 0.5, -np.log1p(-failed), -np.log(surviving))
+            if (underflow := (surviving < 1e-300) & np.less(time, self.upper)).any():
+                log_sf = self._at("logsf", time, 0.0, -np.inf)
+                log_sf = np.where(np.isfinite(log_sf), log_sf, self._log_tail(time))
+                total = np.where(underflow, np.log(self._kept) - log_sf, total)
+        return total
 
     def sample(self, size: int | tuple[int, ...], generator: np.random.Generator) -> FloatArray:
         """Random lives."""
@@ -151,7 +175,9 @@ class Lifetime:
     def knots(self) -> FloatArray:
         """Times from 0 to where 2e-16 survive, between which the distribution is smooth."""
         self.single()
-        times = np.concatenate([self.ppf(_TAILS), self.isf(_TAILS[1:]), [self.upper]])
+        times = np.concatenate([self.ppf(_TAILS), self.isf(_TAILS[1:])])
+        # Some families give up on extreme quantiles and return a wild guess.
+        times = np.append(times[self.sf(times) > 1e-20], self.upper)
         ages = np.unique(times[np.isfinite(times)] - self.lower)
         ages = ages[ages > 1e-200 * self.median]
         # Skewed lifetimes have quantiles that are decades apart.
@@ -237,30 +263,36 @@ class Lifetime:
 
     def _quantile(self, method: str, probability: FloatArray) -> FloatArray:
         loc, scale = self._parameters[-2:]
-        with np.errstate(all="ignore"):
+        with warnings.catch_warnings(action="ignore", category=RuntimeWarning):
             times = loc + scale * self._standard(method, probability)
         return np.clip(times, self.lower, self.upper)
 
-    def _log_tail(self, time: FloatArray) -> FloatArray:
-        """ln S(t) far out, where the density is nearly exponential, by Gauss-Laguerre."""
+    @cached_property
+    def _tail_is_blunt(self) -> bool:
+        """Whether SciPy takes S as 1 - F, which leaves no digits far out in an endless tail."""
+        if np.isfinite(self.upper).any():
+            return False
+        return not np.all(self._at("sf", self._quantile("isf", np.array(1e-20)), 1.0, 0.0) > 0)
 
-        def log_pdf(t: FloatArray) -> FloatArray:
-            return self._at("logpdf", t, -np.inf, -np.inf)
+    def _log_tail(self, time: ArrayLike) -> FloatArray:
+        """ln S(t) far out, by Gauss-Laguerre: there the density of ln T is nearly exponential."""
 
-        here = log_pdf(time)
-        decay = (here - log_pdf(time * (1 + 1e-7))) / (time * 1e-7)
-        nodes, weights = special.roots_laguerre(6)
-        ratio = sum(
-            weight * np.exp(log_pdf(time + node / decay) - here + node)
-            for node, weight in zip(nodes, weights, strict=True)
-        )
-        # Once the logarithm is huge, the ratio is rounding noise and no longer matters.
-        correction = np.log(np.where(here > -1e9, ratio, 1) / decay / self._parameters[-1])
-        return np.where(np.isfinite(here), here + correction, -np.inf)
+        def log_density(shift: ArrayLike) -> FloatArray:
+            later = np.multiply(time, np.exp(shift))
+            return self._at("logpdf", later, -np.inf, -np.inf) + np.log(
+                later / self._parameters[-1]
+            )
 
-
-# Families whose hooks are plain formulas. Others may expect flat arrays of equal length.
-_BROADCASTING = {"weibull_min", "gamma", "expon", "norm"}
+        with np.errstate(all="ignore"):
+            here = log_density(0.0)
+            decay = (here - log_density(1e-7)) / 1e-7
+            ratio = sum(
+                weight * np.exp(log_density(node / decay) - here + node)
+                for node, weight in zip(*_LAGUERRE, strict=True)
+            )
+            # Once the logarithm is huge, the ratio is rounding noise and no longer matters.
+            result = here + np.log(np.where(here > -1e9, ratio, 1) / decay)
+        return np.where(np.isnan(result), -np.inf, result)
 
 
 def subdivide(points: FloatArray, parts: Any) -> FloatArray:

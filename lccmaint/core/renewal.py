@@ -170,7 +170,7 @@ class RenewalFunction:
             return None
         ends = late[-1] * np.array([1.0, _WINDOW])
         line = interpolate.make_interp_spline(ends, heights[-1] + slope * (ends - ends[0]), k=1)
-        return _Window(line, np.linspace(*ends, 3), np.full(3, window.error[-1]))
+        return _Window(line, np.linspace(ends[0], ends[1], 3), np.full(3, window.error[-1]))
 
     def _solve(self, end: float) -> _Window:
         """Halve the step until two extrapolated solutions agree on (end/8, end]."""

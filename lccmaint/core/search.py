@@ -114,7 +114,10 @@ class _Curve:
         x, y = float(self.x[at]), float(self.y[at])
         if 0 < at < self.x.size - 1 and np.isfinite(self.y[at - 1 : at + 2]).all():
             (left, right), (down, up) = self.x[[at - 1, at + 1]] - x, self.y[[at - 1, at + 1]] - y
-            foot = x + (down * right**2 - up * left**2) / (2 * (down * right - up * left))
+            if down == up == 0:
+                return x, y
+            skew = 1 / (1 - right / left * down / up) if up else 0.0
+            foot = x + (skew * left + (1 - skew) * right) / 2
             if (cost := float(self.cost(np.array([foot]))[0])) <= y + 1e-14 * abs(y):
                 return float(foot), cost
         return x, y

@@ -21,7 +21,7 @@ from lccmaint.core.quadrature import gauss
 
 # Families whose hazard rises at most once, so that there is at most one local minimum.
 _MONOTONE = {"weibull_min", "gamma", "erlang", "expon", "norm", "rayleigh", "uniform", "gumbel_l"}
-_SIMPLE = _MONOTONE | {"lognorm", "fisk", "invgauss", "logistic", "gamma_process"}
+_SIMPLE = _MONOTONE | {"lognorm", "fisk", "logistic", "gamma_process"}
 
 _LOG_ODDS = np.array([-24, -16, -11, -8, -6, -4.5, -3.5, *np.arange(-2.5, 3), 4, 6, 9, 13, 18, 25])
 _BLOCK = 2048
@@ -36,12 +36,10 @@ def invert_condition(
     life: Lifetime, tables: Callable[[FloatArray], tuple[FloatArray, FloatArray]], ratio: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """One lifetime: tabulate φ once, and read each ρ off every stretch on which φ rises."""
-    ages = np.union1d(life.grid(), life.smooth_knots[1:])
-    ages = np.unique(subdivide(ages[life.sf(ages) > 0], 32))
-    # The hazard can jump at the start of the support, so the table needs both sides.
-    ages = np.union1d(ages, [life.lower * (1 - 1e-12)]) if life.lower else ages
+    ages, hazard = _hazard_table(life)
     failures, length = tables(ages)
-    condition = np.minimum(life.hazard(ages) * length - failures, 1e100)
+    condition = np.clip(hazard * length - failures, -1, 1e100)
+    condition[np.abs(condition) < 1e-14] = 0
     order = np.argsort(ratio)
     ratio = ratio[order]
     best, least = np.full(ratio.size, np.inf), np.full(ratio.size, np.inf)
@@ -53,10 +51,10 @@ def invert_condition(
         x, wanted = condition[rise], ratio[here]
         # As a function of ρ, the least λ has the slope 1 / A.
         heights, slopes = (failures[rise] + x) / length[rise], 1 / length[rise]
-        hazard = interpolate.CubicHermiteSpline(x, heights, slopes)(wanted)
+        level = interpolate.CubicHermiteSpline(x, heights, slopes)(wanted)
         age = interpolate.PchipInterpolator(x, ages[rise])(wanted)
-        best[here] = np.where(hazard < least[here], age, best[here])
-        least[here] = np.minimum(hazard, least[here])
+        best[here] = np.where(level < least[here], age, best[here])
+        least[here] = np.minimum(level, least[here])
     best[ratio <= max(condition[0], 1e-12)] = np.nan
     intervals, hazards = np.empty(ratio.size), np.empty(ratio.size)
     intervals[order], hazards[order] = best, np.where(np.isfinite(best), least, np.nan)
@@ -128,6 +126,22 @@ def integrals(life: Lifetime, r: Any, ages: FloatArray) -> tuple[FloatArray, Flo
     length = annuity(r, start) + result[1]
     length[1e-16 * annuity(r, end) > 1e-11 * length] = np.nan
     return discount(r, end) * life.cdf(end) + r * result[0], length
+
+
+def _hazard_table(life: Lifetime) -> tuple[FloatArray, FloatArray]:
+    """Ages close enough to interpolate between, and much closer where the hazard jumps."""
+    ages = np.unique(subdivide(np.union1d(life.grid(), life.smooth_knots[1:]), 24))
+    for _ in range(10):
+        hazard = life.hazard(ages)
+        ages, hazard = ages[np.isfinite(hazard)], hazard[np.isfinite(hazard)]
+        change, width = np.abs(np.diff(hazard)), np.diff(ages)
+        slope = np.pad(change / width, 1, mode="edge")
+        jumps = slope[1:-1] > 2 * np.minimum(slope[:-2], slope[2:])
+        jumps &= change * width > 1e-10 * np.maximum(hazard[1:] * ages[1:], 1e-6)
+        if not jumps.any():
+            break
+        ages = np.unique(subdivide(ages, np.where(jumps, 16, 1)))
+    return ages, life.hazard(ages)
 
 
 def _first_guess(life: Lifetime, r: Any, ratio: FloatArray) -> FloatArray:

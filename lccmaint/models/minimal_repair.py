@@ -10,7 +10,7 @@ as in section 3.2 of Mazzuchi, van Noortwijk and Kallen.
 
 import numpy as np
 
-from lccmaint.core.checks import FloatArray
+from lccmaint.core.checks import FloatArray, plain
 from lccmaint.core.discounting import annuity, discount
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.policy import Cycle
@@ -33,7 +33,7 @@ class MinimalRepair(ReplacementPolicy):
         return Cycle(self._priced(self._tables(interval)) + planned, annuity(self._r, interval))
 
     def _never(self) -> float:
-        return self._priced(self._tables.rate_for_ever())[()]
+        return plain(self._priced(self._tables.rate_for_ever()))
 
     def _priced(self, repairs: FloatArray | float) -> FloatArray:
         """Free repairs cost nothing, even infinitely many."""
@@ -54,11 +54,11 @@ class _Repairs:
 
     def __init__(self, life: Lifetime, r: float) -> None:
         self.life, self.r = life, r
-        # A fast-growing H outlasts the usual reach of discounting.
-        self._end = min(700 / r, life.upper) if r else 1.0
         if r:
-            knots = np.append(life.discounted_knots(r), np.arange(50, 701, 10) / r)
-            self._integral = Antiderivative(self._discounted, np.minimum(knots, self._end))
+            # A fast-growing H outlasts the usual reach of discounting.
+            knots = np.union1d(life.discounted_knots(r), np.arange(50, 701, 10) / r)
+            knots = knots[life.cumulative_hazard(knots) < 1e200]
+            self._end, self._integral = knots[-1], Antiderivative(self._discounted, knots)
 
     def __call__(self, interval: FloatArray) -> FloatArray:
         if not self.r:

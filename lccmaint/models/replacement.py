@@ -16,7 +16,7 @@ from lccmaint.core.checks import FloatArray, common_shape, non_negative, pick, p
 from lccmaint.core.discounting import require_discounting
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.policy import IntervalPolicy
-from lccmaint.core.search import Optimum
+from lccmaint.core.search import NEGLIGIBLE, Optimum
 
 
 class ReplacementPolicy(IntervalPolicy):
@@ -99,12 +99,21 @@ class ReplacementPolicy(IntervalPolicy):
 
     def _search(self) -> Optimum:
         if not self._shape:
-            return self._search_one()
+            return self._search_single()
         intervals, rates = self._search_many()
         for i in np.flatnonzero(np.isnan(intervals)):
-            best = self._take(self._shape, i)._search_one()
+            best = self._take(self._shape, i)._search_single()
             intervals[i], rates[i] = best.interval, best.cost_rate
         return Optimum(plain(intervals.reshape(self._shape)), plain(rates.reshape(self._shape)))
+
+    def _search_single(self) -> Optimum:
+        best = self._search_one()
+        if self.preventive_cost > 0 or self.failure_cost == 0 or self._life.lower > 0:
+            return best
+        # Free replacement can keep the asset new, and then it fails at the hazard of age zero.
+        new = self.failure_cost * float(self._life.pdf(0.0))
+        margin = -NEGLIGIBLE if best.interval == np.inf else NEGLIGIBLE
+        return Optimum(0.0, new) if new <= best.cost_rate * (1 + margin) else best
 
     def _search_one(self) -> Optimum:
         return super()._search()
