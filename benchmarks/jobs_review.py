@@ -1,0 +1,48 @@
+"""Speed and size targets for the condition-based and Markov models."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import sparse
+
+import lccmaint as lm
+
+
+def wear_process(states: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, sparse.csr_array]:
+    """State indices, action indices, costs and transitions: wait, repair or renew, then wear."""
+    state, action = np.divmod(np.arange(3 * states), 3)
+    step = max(states // 1000, 1)
+    after = np.choose(action, [state, np.maximum(state - 10 * step, 0), 0])
+    targets = np.minimum(after[:, None] + step * np.arange(5), states - 1)
+    chances = np.tile([0.3, 0.3, 0.2, 0.1, 0.1], len(state))
+    transitions = sparse.csr_array((chances, (np.arange(chances.size) // 5, targets.ravel())))
+    running = 100 * (state / states) ** 2
+    return state, action, np.choose(action, [running, running + 5, 200.0]), transitions
+
+
+def _decision_process(discount_rate: float) -> Callable[[int], Callable[[], object]]:
+    def setup(scale: int) -> Callable[[], object]:
+        arrays = wear_process(10_000 * scale)
+        return lambda: lm.MarkovDecisionProcess.from_arrays(*arrays, discount_rate).optimum()
+
+    return setup
+
+
+def _condition_based(scale: int) -> Callable[[], object]:
+    """The cylinder; at ten times the size its process has a tenth of the variance."""
+    process = lm.GammaProcess(mean_rate=100 / 15, sd_rate=1.81 / scale**0.5)
+    costs = {"inspection_cost": 100, "preventive_cost": 30_000, "failure_cost": 100_000}
+    return lambda: lm.ConditionBased(process, failure_level=100, **costs).optimum()
+
+
+JOBS: dict[str, tuple[str, Callable[[int], Callable[[], object]]]] = {
+    "condition-based interval and limit": ("about two seconds", _condition_based),
+    "decision process of 10,000 states, discounted": (
+        "seconds, under 1 GB",
+        _decision_process(0.05),
+    ),
+    "decision process of 10,000 states, average cost": (
+        "seconds, under 1 GB",
+        _decision_process(0),
+    ),
+}

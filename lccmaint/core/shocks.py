@@ -1,0 +1,65 @@
+"""Damage that comes in shocks: a compound Poisson process.
+
+Shocks arrive at rate λ and each adds gamma-distributed damage with shape k and scale θ. The sum
+of n of them is gamma with shape nk, so
+
+    P(X(t) >= y) = Σ_n e^(−λt) (λt)^n / n! · Q(nk, y/θ),
+
+with Q the upper incomplete gamma ratio.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special, stats
+
+from lccmaint.core.checks import FloatArray, non_negative, plain, positive, single
+
+
+@dataclass(frozen=True, kw_only=True)
+class ShockProcess:
+    """Shocks per unit of time, and the mean and standard deviation of the damage each does.
+
+    The damage is exponential when its standard deviation equals its mean.
+    """
+
+    shock_rate: float
+    mean_damage: float
+    sd_damage: float
+
+    def __post_init__(self) -> None:
+        for name in ("shock_rate", "mean_damage", "sd_damage"):
+            object.__setattr__(self, name, single(name, positive(name, getattr(self, name))))
+
+    @property
+    def mean_rate(self) -> float:
+        """The mean damage over one unit of time."""
+        return self.shock_rate * self.mean_damage
+
+    @property
+    def sd_rate(self) -> float:
+        """The standard deviation of the damage over one unit of time."""
+        return float(np.sqrt(self.shock_rate) * np.hypot(self.mean_damage, self.sd_damage))
+
+    @property
+    def scale(self) -> float:
+        """The gamma scale of one shock's damage, σ²/μ."""
+        return self.sd_damage**2 / self.mean_damage
+
+    def exceedance(self, times: ArrayLike, levels: ArrayLike) -> FloatArray:
+        """P(X(t) >= y) for every time (first axes) and every level (last axes)."""
+        expected = self.shock_rate * non_negative("times", times)
+        scaled = positive("levels", levels) / self.scale
+        shape = self.mean_damage / self.scale
+        # More shocks than this either do not come, or are sure to pass every level.
+        most = int(min(_far_above(expected.max()), _far_above(scaled.max()) / shape)) + 1
+        counts = np.arange(1, most + 1)
+        chances = stats.poisson.pmf(counts, expected[..., None])
+        chances[..., -1] += stats.poisson.sf(most, expected)
+        passed = special.gammaincc(shape * counts, scaled[..., None])
+        return plain(np.tensordot(chances, passed, axes=(-1, -1)))
+
+
+def _far_above(mean: float) -> float:
+    return mean + 10 * np.sqrt(mean) + 40

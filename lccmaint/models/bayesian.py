@@ -1,0 +1,300 @@
+"""Beliefs about a model's parameters, updated by Bayes' rule (review, section 4).
+
+A belief never changes: `update` returns a new one. The decisions it offers minimise the
+**posterior mean of the cost rate**, E[C(k | parameters) | data]. With discounting that is r times
+the expected present value of keeping to the interval k. It gives no credit for what a different
+interval might teach, and it is not the cost rate of the average lifetime.
+"""
+
+from collections.abc import Mapping
+from copy import copy
+from functools import cached_property, partial
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import signal, special, stats
+
+from lccmaint.core.checks import FloatArray, amount, finite, positive, single
+from lccmaint.core.lifetime import Lifetime
+from lccmaint.core.processes import GammaProcess
+from lccmaint.core.renewal import RenewalFunction
+from lccmaint.errors import InputError
+from lccmaint.models.posterior import (
+    Candidates,
+    UncertainReplacement,
+    posterior,
+    proper,
+    require_overlap,
+)
+
+_LEAST_BLOCK_SHAPE = 0.3
+
+
+class WeibullBelief:
+    """A Weibull lifetime with an independent prior, any frozen distribution, on each parameter."""
+
+    def __init__(self, *, shape: Any, scale: Any) -> None:
+        self._shape, self._scale = proper(shape, "shape"), proper(scale, "scale")
+        self.failures, self.survivals = np.empty(0), np.empty(0)
+
+    def update(self, failures: ArrayLike = (), survivals: ArrayLike = ()) -> Self:
+        """The belief after more ages at failure, and ages at which a unit was still working."""
+        belief = type(self)(shape=self._shape, scale=self._scale)
+        belief.failures = np.append(self.failures, positive("failures", failures))
+        belief.survivals = np.append(self.survivals, positive("survivals", survivals))
+        return belief
+
+    @property
+    def mean_shape(self) -> float:
+        """The posterior mean of the shape."""
+        shapes, _, weights = self._posterior
+        return float(shapes @ weights.sum(axis=1))
+
+    @property
+    def mean_scale(self) -> float:
+        """The posterior mean of the scale."""
+        _, scales, weights = self._posterior
+        return float((scales * weights).sum())
+
+    def age_replacement(
+        self, *, preventive_cost: float, failure_cost: float, discount_rate: float = 0.0
+    ) -> UncertainReplacement:
+        """Age replacement, priced by the posterior mean of its cost rate."""
+        return self._replacement(False, preventive_cost, failure_cost, discount_rate)
+
+    def block_replacement(
+        self, *, preventive_cost: float, failure_cost: float, discount_rate: float = 0.0
+    ) -> UncertainReplacement:
+        """Block replacement, priced by the posterior mean of its cost rate."""
+        shapes, _, weights = self._posterior
+        if weights[shapes < _LEAST_BLOCK_SHAPE].sum() > 1e-6:
+            raise InputError(
+                f"block replacement needs a prior that keeps shape above {_LEAST_BLOCK_SHAPE}: "
+                "below that, lives span too many decades for a renewal function"
+            )
+        return self._replacement(True, preventive_cost, failure_cost, discount_rate)
+
+    def _replacement(self, block: bool, *prices: float) -> UncertainReplacement:
+        def failures(shape: float, times: FloatArray, scales: FloatArray) -> FloatArray:
+            if block:
+                life = Lifetime(stats.weibull_min(max(shape, _LEAST_BLOCK_SHAPE)))
+                return RenewalFunction(life)(times / scales)
+            return -np.expm1(-np.exp(np.minimum(shape * np.log(times / scales), 10)))
+
+        candidates = [
+            Candidates(
+                partial(failures, shape), scales, weights, scales, np.full_like(scales, shape)
+            )
+            for shape, scales, weights in zip(*self._posterior, strict=True)
+        ]
+        return UncertainReplacement(candidates, block, *prices)
+
+    @cached_property
+    def _posterior(self) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """Shapes, the scales that are plausible with each, and the probability of each pair."""
+        log_ages = np.log(np.append(self.failures, self.survivals))
+        log_failures, count = np.log(self.failures).sum(), len(self.failures)
+
+        def scales_given(shapes: FloatArray, points: int = 41) -> tuple[FloatArray, ...]:
+            exposure = np.array([[special.logsumexp(shape * log_ages)] for shape in shapes])
+            shape = shapes[:, None]
+
+            def log_likelihood(scales: FloatArray) -> FloatArray:
+                power = shape * np.log(scales)
+                return (
+                    count * (np.log(shape) - power)
+                    + shape * log_failures
+                    - np.exp(exposure - power)
+                )
+
+            return posterior(self._scale, log_likelihood, len(shapes), points)
+
+        shapes, chances, _ = posterior(self._shape, lambda x: scales_given(x[0])[2][None], 1, 25)
+        require_overlap(chances)
+        shapes, chances = shapes[chances > 0], chances[chances > 0]
+        scales, given, _ = scales_given(shapes)
+        require_overlap(given * chances[:, None])
+        # A cost changes over a step of 1 / shape in the log of the scale.
+        steps = np.diff(np.log(scales.clip(1e-300))) * shapes[:, None]
+        widest = steps[given[:, 1:] * chances[:, None] > 1e-4].max()
+        scales, given, _ = scales_given(shapes, int(41 * np.clip(widest / 0.6, 1, 20)))
+        return shapes, scales, given * chances[:, None]
+
+
+class GammaRateBelief:
+    """A gamma process whose mean rate has a prior, any frozen distribution.
+
+    `variation` is the known ratio of its standard deviation to its mean over one unit of time.
+    Each reading is the true level plus an independent normal error of size `measurement_sd`.
+    """
+
+    def __init__(self, *, mean_rate: Any, variation: float, measurement_sd: float = 0.0) -> None:
+        self._prior = proper(mean_rate, "mean_rate")
+        self.variation = single("variation", positive("variation", variation))
+        self.measurement_sd = amount("measurement_sd", measurement_sd)
+        self._evidence: tuple[tuple[float, FloatArray, FloatArray], ...] = ()
+
+    def update(self, times: ArrayLike, readings: ArrayLike) -> Self:
+        """The belief after one more unit's inspections, all of them since it was new at time 0."""
+        times, readings = positive("times", times), finite("readings", readings)
+        if times.ndim != 1 or times.shape != readings.shape or (np.diff(times) <= 0).any():
+            raise InputError("times must be a flat, increasing list with one of readings for each")
+        belief = copy(self)
+        belief.__dict__.pop("_posterior", None)
+        if len(times):
+            belief._evidence += ((times[-1], *self._last_level(times, readings)),)
+        return belief
+
+    @property
+    def mean_rate(self) -> float:
+        """The posterior mean of the rate of deterioration."""
+        return float(np.dot(*self._posterior))
+
+    @property
+    def uncertainty(self) -> float:
+        """The posterior standard deviation of the mean rate."""
+        rates, weights = self._posterior
+        return float(np.sqrt(weights @ (rates - self.mean_rate) ** 2))
+
+    @property
+    def process(self) -> GammaProcess:
+        """The process at the posterior mean, for a model that takes its rate as known."""
+        return GammaProcess(mean_rate=self.mean_rate, sd_rate=self.variation * self.mean_rate)
+
+    def age_replacement(
+        self,
+        *,
+        failure_level: float,
+        preventive_cost: float,
+        failure_cost: float,
+        discount_rate: float = 0.0,
+    ) -> UncertainReplacement:
+        """Age replacement, priced by the posterior mean of its cost rate."""
+        level = single("failure_level", positive("failure_level", failure_level))
+        (rates, weights), unit = self._posterior, self.variation**2
+        lives = level / rates
+        candidates = Candidates(
+            lambda times, life: special.gammaincc(times / unit, life / unit),
+            lives,
+            weights,
+            lives + unit / 2,
+            np.sqrt(1 + lives / unit),
+        )
+        return UncertainReplacement(
+            [candidates], False, preventive_cost, failure_cost, discount_rate
+        )
+
+    @cached_property
+    def _posterior(self) -> tuple[FloatArray, FloatArray]:
+        def log_likelihood(rates: FloatArray) -> FloatArray:
+            # Given the true levels, the rate enters only through the last of them.
+            scale, total = rates * self.variation**2, np.zeros_like(rates)
+            for time, levels, log_weights in self._evidence:
+                total += special.logsumexp(log_weights - levels / scale[..., None], axis=-1)
+                total -= time / self.variation**2 * np.log(scale)
+            return total
+
+        rates, weights, _ = posterior(self._prior, log_likelihood, 1, 301)
+        require_overlap(weights)
+        return rates[weights > 0], weights[weights > 0]
+
+    def _last_level(self, times: FloatArray, readings: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Possible true levels at the last inspection, and log weights that are free of the rate.
+
+        The readings are filtered once, on a lattice, at a rate near the apparent one. Dividing
+        out that rate's factor e^(−level / scale) leaves weights that serve for every rate.
+        """
+        error = self.measurement_sd
+        if not error:
+            if (np.diff(readings, prepend=0) < 0).any() or not readings[-1]:
+                raise InputError("readings must rise from 0 unless there is a measurement_sd")
+            return readings[-1:], np.zeros(1)
+        shapes = np.diff(times, prepend=0) / self.variation**2
+        scale = max(readings[-1], error) / shapes.sum()
+        step = np.clip(scale * np.sqrt(shapes.min()) / 30, error / 300, error / 30)
+        cells, weights = np.zeros(1), np.ones(1)
+        for time, shape, reading in zip(times, shapes, readings, strict=True):
+            low = max(cells[0], np.floor((reading - 10 * error) / step))
+            onward = np.arange(low, max(low + 1, (reading + 10 * error) / step))
+            jumps = np.arange(onward[0] - cells[-1], onward[-1] - cells[0] + 1)
+            weights = signal.convolve(
+                _rounded(jumps, shape, scale / step), weights, "valid", "direct"
+            )
+            weights *= np.exp(-(((onward * step - reading) / error) ** 2) / 2)
+            if not weights.max() > 1e6 * max(weights[-1], weights[0] * (low > cells[0]), 1e-300):
+                raise InputError(
+                    f"the reading {reading:g} at time {time:g} cannot be squared with the others: "
+                    "check it, or raise measurement_sd or variation"
+                )
+            cells, weights = onward, weights / weights.max()
+        levels = cells[weights > 0] * step
+        return levels, np.log(weights[weights > 0]) + levels / scale
+
+
+def _rounded(cells: FloatArray, shape: float, scale: float) -> FloatArray:
+    """A gamma variable's probability at consecutive whole numbers, rounded to keep its mean."""
+    edges = np.arange(cells[0] - 1, cells[-1] + 2).clip(0)
+
+    def between(shape: float) -> FloatArray:
+        below, above = (
+            special.gammainc(shape, edges / scale),
+            special.gammaincc(shape, edges / scale),
+        )
+        return np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
+
+    mass = between(shape)
+    up = (shape * scale * between(shape + 1) - edges[:-1] * mass).clip(0, mass)
+    return up[:-1] + (mass - up)[1:]
+
+
+class TransitionBelief:
+    """Transition probabilities with a Dirichlet prior on each state's row.
+
+    `counts[state][next_state]` is the prior's weight, as a number of imagined observations. A
+    move that is left out is impossible.
+    """
+
+    def __init__(self, counts: Mapping[Any, Mapping[Any, float]]) -> None:
+        self.counts = {
+            state: {to: amount(f"counts[{state!r}][{to!r}]", count) for to, count in row.items()}
+            for state, row in counts.items()
+        }
+        for state, row in self.counts.items():
+            if not row or not all(row.values()):
+                raise InputError(
+                    f"the prior for state {state!r} is improper: it needs at least one move, and "
+                    "a weight above zero for each"
+                )
+
+    def update(self, moves: Mapping[Any, Mapping[Any, float]]) -> Self:
+        """The belief after seeing `moves[state][next_state]` more moves."""
+        counts = {state: dict(row) for state, row in self.counts.items()}
+        for state, row in moves.items():
+            for to, seen in row.items():
+                if amount(f"moves[{state!r}][{to!r}]", seen):
+                    self._require_possible(state, to)
+                    counts[state][to] += seen
+        return type(self)(counts)
+
+    @property
+    def probabilities(self) -> dict[Any, dict[Any, float]]:
+        """The posterior mean of each row, which is also the forecast of the next move."""
+        return {
+            state: {to: count / sum(row.values()) for to, count in row.items()}
+            for state, row in self.counts.items()
+        }
+
+    def credible_interval(self, state: Any, to: Any, level: float = 0.9) -> tuple[float, float]:
+        """The central interval that holds one move's probability with this probability."""
+        self._require_possible(state, to)
+        if not 0 < level < 1:
+            raise InputError(f"level must be between 0 and 1, not {level!r}")
+        count = self.counts[state][to]
+        others = sum(self.counts[state].values()) - count
+        low, high = stats.beta.interval(level, count, others) if others else (1, 1)
+        return float(low), float(high)
+
+    def _require_possible(self, state: Any, to: Any) -> None:
+        if to not in self.counts.get(state, ()):
+            raise InputError(f"the prior gives no weight to a move from {state!r} to {to!r}")

@@ -1,0 +1,82 @@
+"""What the condition-based policies have in common (review, section 3.5.1).
+
+The asset is inspected every τ and renewed when it is found at or past a limit. Let Q be the
+chance that it fails within an interval, and W = ∫ e^(−rs) Q(s) ds over the interval, both given
+the condition at its start. That interval then adds to the cycle:
+
+                  failure noticed at once     failure found at inspection
+    length        a(τ) − W                    a(τ) = (1 − e^(−rτ)) / r
+    failures      e^(−rτ) Q + r W             e^(−rτ) Q
+    inspections   e^(−rτ) (1 − Q)             e^(−rτ)
+    downtime      0                           W
+
+A cycle ends in one renewal, worth 1 − r · length, which is preventive unless it is a failure.
+Summing over the intervals that the asset starts below the limit gives the review's equation 6.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from lccmaint.core.checks import FloatArray, amount
+from lccmaint.core.discounting import annuity, discount
+from lccmaint.core.policy import Cycle
+from lccmaint.errors import InputError
+
+
+@dataclass(frozen=True)
+class ControlLimit:
+    """The best inspection interval and limit. The interval is infinite if inspection never pays."""
+
+    interval: float
+    limit: Any
+    cost_rate: float
+
+
+class ControlLimitPolicy:
+    """The costs of inspecting and renewing. Without `downtime_cost`, failures show at once."""
+
+    def __init__(
+        self,
+        inspection_cost: float,
+        preventive_cost: float,
+        failure_cost: float,
+        downtime_cost: float | None,
+        discount_rate: float,
+    ) -> None:
+        self.inspection_cost = amount("inspection_cost", inspection_cost)
+        self.preventive_cost = amount("preventive_cost", preventive_cost)
+        self.failure_cost = amount("failure_cost", failure_cost)
+        self.downtime_cost = (
+            None if downtime_cost is None else amount("downtime_cost", downtime_cost)
+        )
+        self.discount_rate = amount("discount_rate", discount_rate)
+        self._r = float(np.log1p(self.discount_rate))
+
+    def _interval(self, interval: FloatArray, failed: FloatArray, down: FloatArray) -> Cycle:
+        """What one interval adds to the cycle, beyond the preventive cost, given Q and W."""
+        worth, length = discount(self._r, interval), annuity(self._r, interval)
+        extra = self.failure_cost - self.preventive_cost
+        cost = worth * (self.inspection_cost + extra * failed)
+        if self.downtime_cost is None:
+            cost += extra * self._r * down - worth * self.inspection_cost * failed
+            length = length - down
+        else:
+            cost += self.downtime_cost * down
+            length = np.broadcast_to(length, cost.shape)
+        return Cycle(cost - self.preventive_cost * self._r * length, length)
+
+    def _uninspected(self, uptime: float) -> float:
+        """The cost rate without inspection, given the discounted length of one life."""
+        failure = max(1 - self._r * uptime, 0)
+        if self.downtime_cost is None:
+            return self.failure_cost * failure / uptime
+        return self.downtime_cost * failure
+
+    def _require_costly_inspection(self) -> None:
+        if not self.inspection_cost:
+            raise InputError(
+                "inspection_cost must be greater than zero for an optimum: free inspections "
+                "would be continuous"
+            )

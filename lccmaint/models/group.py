@@ -1,0 +1,131 @@
+"""Group replacement of components that share a set-up cost (review, section 3.4).
+
+A crew visits every T at a set-up cost S, and replaces component i at every m_i-th visit. With
+C_i the component's own block replacement cost rate and a(T) = (1 − e^(−rT)) / r,
+
+    cost rate = S e^(−rT) / a(T) + Σ_i C_i(m_i T).
+
+Given T each component chooses its multiple alone, so the search is over T only. The set-up is
+paid at every visit, even one at which nothing is due, and a failure's cost includes its own.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lccmaint.core.checks import FloatArray, plain, positive, single, whole_number
+from lccmaint.core.discounting import annuity, discount, require_discounting
+from lccmaint.core.lifetime import Lifetime
+from lccmaint.core.search import NEGLIGIBLE, Optimum, minimise
+from lccmaint.errors import InputError
+from lccmaint.models.block import BlockReplacement
+
+
+@dataclass(frozen=True)
+class GroupPlan:
+    """The time between visits, and the visits between each component's replacements.
+
+    An infinite multiple leaves a component to fail; an infinite interval leaves them all.
+    """
+
+    interval: float
+    multiples: Mapping[str, float]
+    cost_rate: float
+
+
+class GroupReplacement:
+    """Named components, each a `BlockReplacement` whose preventive cost excludes the set-up."""
+
+    def __init__(self, components: Mapping[str, BlockReplacement], *, setup_cost: float) -> None:
+        self.components = dict(components)
+        self.setup_cost = single("setup_cost", positive("setup_cost", setup_cost))
+        for name, part in self.components.items():
+            if not isinstance(part, BlockReplacement) or part._shape or part.initial_cost:
+                raise InputError(
+                    f"component {name!r} must be one BlockReplacement, with no initial_cost"
+                )
+        rates = {part.discount_rate for part in self.components.values()}
+        if len(rates) != 1:
+            raise InputError("components needs at least one entry, and one discount_rate for all")
+        self.discount_rate = rates.pop()
+        self._r = np.log1p(self.discount_rate)
+
+    def cost_rate(
+        self, interval: ArrayLike, multiples: Mapping[str, float] | None = None
+    ) -> FloatArray:
+        """r times the present value; by default each component takes its best multiple."""
+        interval = positive("interval", interval, infinite=True)
+        if multiples is None:
+            spans = {name: self._best_multiple(name, interval)[0] for name in self.components}
+        elif multiples.keys() != self.components.keys():
+            raise InputError(f"multiples must name exactly the components {list(self.components)}")
+        else:
+            spans = {name: np.array(multiple) for name, multiple in multiples.items()}
+            for name in spans:
+                if spans[name] != np.inf:
+                    whole_number(f"multiples[{name!r}]", multiples[name])
+        rates = (part.cost_rate(spans[name] * interval) for name, part in self.components.items())
+        return plain(self._visits(interval) + sum(rates))
+
+    def present_value(
+        self, interval: ArrayLike, multiples: Mapping[str, float] | None = None
+    ) -> FloatArray:
+        """Expected discounted cost over an unbounded horizon, without the first purchase."""
+        require_discounting(self.discount_rate)
+        return plain(self.cost_rate(interval, multiples) / self._r)
+
+    def optimum(self) -> GroupPlan:
+        """The interval and multiples that are best together."""
+        never = float(self.cost_rate(np.inf))
+        saving = never - sum(best.cost_rate for best in self._without_setup.values())
+        best = Optimum(np.inf, never)
+        if saving > NEGLIGIBLE * never:
+            lives = [Lifetime(part.lifetime) for part in self.components.values()]
+            # More frequent visits would cost more than replacement can save.
+            start = self.setup_cost / (saving + self._r * self.setup_cost)
+            end = max(2 * start, *(6 * life.median for life in lives))
+            step = np.clip(min(life.spread / life.median for life in lives) / 10, 5e-4, 5e-3)
+            grid = np.geomspace(start, end, int(np.log(end / start) / step))
+            best = minimise(self._estimate, grid, never=never, bounded=True)
+        multiples = {
+            name: float(self._best_multiple(name, np.array(best.interval))[0])
+            for name in self.components
+        }
+        return GroupPlan(best.interval, multiples, float(self.cost_rate(best.interval)))
+
+    def separately(self) -> dict[str, Optimum]:
+        """Each component's optimum if it has visits of its own and pays the set-up alone."""
+        return {
+            name: BlockReplacement(
+                part.lifetime,
+                preventive_cost=part.preventive_cost + self.setup_cost,
+                failure_cost=part.failure_cost,
+                discount_rate=self.discount_rate,
+            ).optimum()
+            for name, part in self.components.items()
+        }
+
+    @cached_property
+    def _without_setup(self) -> dict[str, Optimum]:
+        return {name: part.optimum() for name, part in self.components.items()}
+
+    def _visits(self, interval: FloatArray) -> FloatArray:
+        return self.setup_cost * discount(self._r, interval) / annuity(self._r, interval)
+
+    def _estimate(self, interval: FloatArray) -> FloatArray:
+        """The cost rate without the check on its error, which a search needs only at its end."""
+        rates = (self._best_multiple(name, interval)[1] for name in self.components)
+        return self._visits(interval) + sum(rates)
+
+    def _best_multiple(self, name: str, interval: FloatArray) -> tuple[FloatArray, FloatArray]:
+        """Try never, and the multiples on either side of the component's own best interval."""
+        ideal = self._without_setup[name].interval
+        nearest = np.floor(ideal / interval) if ideal < np.inf else np.full(interval.shape, np.inf)
+        multiples = np.maximum(np.add.outer([np.inf, 0, 1], nearest), 1)
+        part, spans = self.components[name], multiples * interval
+        rates = np.full(spans.shape, part.cost_rate(np.inf))
+        rates[spans < np.inf] = part._estimate(spans[spans < np.inf]).cost_rate
+        return np.choose(rates.argmin(axis=0), multiples), rates.min(axis=0)

@@ -1,0 +1,237 @@
+"""Inspection for a failure that stays hidden until it is looked for (review, section 3.3).
+
+Inspections fall at ages 0 < t_1 < t_2 < ..., and the first to find a failure renews the asset.
+The gap that ends at t_j is lived through with probability S(t_(j−1)), so with a(t) the
+discounted length of (0, t],
+
+    inspections = Σ S(t_(j−1)) e^(−r t_j),     length = Σ S(t_(j−1)) [a(t_j) − a(t_(j−1))].
+
+The downtime is the length less ∫ e^(−rt) S(t) dt, and the renewal is worth 1 − r · length. At
+r = 0 these are the review's two sums, rearranged.
+"""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import optimize
+
+from lccmaint.core.checks import FloatArray, amount, positive
+from lccmaint.core.discounting import annuity, discount, require_discounting
+from lccmaint.core.lifetime import Lifetime
+from lccmaint.core.policy import Cycle, IntervalPolicy
+from lccmaint.core.search import NEGLIGIBLE
+from lccmaint.errors import InputError
+
+_TERMS = 2000
+_MOST_INSPECTIONS = 20_000
+
+
+class PeriodicInspection(IntervalPolicy):
+    """Inspect at a fixed interval. `downtime_cost` is per unit of time spent failed."""
+
+    def __init__(
+        self,
+        lifetime: Any,
+        *,
+        inspection_cost: float,
+        failure_cost: float,
+        downtime_cost: float,
+        discount_rate: float = 0.0,
+    ) -> None:
+        super().__init__(amount("discount_rate", discount_rate))
+        self._life = Lifetime(lifetime).single()
+        self.lifetime = self._life.frozen
+        self.inspection_cost = amount("inspection_cost", inspection_cost)
+        self.failure_cost = amount("failure_cost", failure_cost)
+        self.downtime_cost = amount("downtime_cost", downtime_cost)
+        self._service = self._life.discounted_survival(self._r)
+        self._uptime = float(self._service.values[-1]) if self._r else self._life.mean
+        if self._uptime == np.inf:
+            raise InputError("lifetime has no finite mean, so it needs a discount_rate above zero")
+
+    def _cycle(self, interval: FloatArray) -> Cycle:
+        starts = self._starts(0.0, interval)
+        return self._price(
+            starts * discount(self._r, interval), starts * annuity(self._r, interval)
+        )
+
+    def _price(self, inspections: FloatArray, length: FloatArray) -> Cycle:
+        cost = (
+            self.inspection_cost * inspections
+            + self.downtime_cost * np.maximum(length - self._uptime, 0)
+            + self.failure_cost * np.maximum(1 - self._r * length, 0)
+        )
+        return Cycle(cost, length)
+
+    def _starts(self, age: float, interval: FloatArray) -> FloatArray:
+        """The sum of e^(−rt) S(t) over t = age, age + interval, age + 2 interval, ..."""
+        life, r = self._life, self._r
+        # Until failure is possible the sum is geometric.
+        safe = np.ceil(max(life.knots[1] - age, 0) / interval) * interval
+        total = discount(r, age) * annuity(r, safe) / annuity(r, interval)
+        first = age + safe
+        needed = np.ceil((life.knots[-1] - first) / interval).clip(0)
+        terms = np.minimum(needed, _TERMS).astype(int)
+        owner = np.repeat(np.arange(len(interval)), terms)
+        times = first[owner] + interval[owner] * (
+            np.arange(len(owner)) - (terms.cumsum() - terms)[owner]
+        )
+        total += np.bincount(owner, discount(r, times) * life.sf(times), len(interval))
+        # What is left then changes slowly from term to term: the Euler-Maclaurin formula.
+        long = needed > _TERMS
+        step, cut = interval[long], (first + _TERMS * interval)[long]
+        edge = life.sf(cut) * (1 / 2 + r * step / 12) + life.pdf(cut) * step / 12
+        total[long] += (self._uptime - self._service(cut)) / step + discount(r, cut) * edge
+        return total
+
+    def _never(self) -> float:
+        return self.downtime_cost * max(1 - self._r * self._uptime, 0)
+
+    def _grid(self) -> FloatArray:
+        # There is a valley wherever a whole number of intervals ends just after most failures.
+        life = self._life
+        late = np.append(life.isf([0.9, 0.5, 0.2, 0.05, 1e-2, 1e-3, 1e-5, 1e-8]), life.knots[-1])
+        counts = np.arange(1, min(60 + 6 * life.median / (late[2] - late[0]), 3000))
+        return np.append(life.grid(), np.outer(late[late < 10 * life.median], 1 / counts))
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Ages at which to inspect, continued at the last spacing; none if inspection never pays."""
+
+    times: FloatArray
+    cost_rate: float
+
+
+class SequentialInspection:
+    """Inspect at any ages. The arguments are those of `PeriodicInspection`."""
+
+    def __init__(
+        self,
+        lifetime: Any,
+        *,
+        inspection_cost: float,
+        failure_cost: float,
+        downtime_cost: float,
+        discount_rate: float = 0.0,
+    ) -> None:
+        self.periodic = PeriodicInspection(
+            lifetime,
+            inspection_cost=inspection_cost,
+            failure_cost=failure_cost,
+            downtime_cost=downtime_cost,
+            discount_rate=discount_rate,
+        )
+        self._life, self._r = self.periodic._life, self.periodic._r
+
+    def cost_rate(self, times: ArrayLike) -> float:
+        """r times the present value of inspecting at these ages, and on at the last spacing."""
+        ages = np.append(0.0, positive("times", times))
+        if np.ndim(times) != 1 or (np.diff(ages) <= 0).any():
+            raise InputError("times must be a flat list of increasing ages")
+        if len(ages) == 1:
+            return self.periodic._never()
+        gaps = np.diff(ages)
+        starts = discount(self._r, ages[:-1]) * self._life.sf(ages[:-1])
+        starts[-1] += self.periodic._starts(ages[-1], gaps[-1:])[0]
+        cycle = self.periodic._price(
+            starts @ discount(self._r, gaps), starts @ annuity(self._r, gaps)
+        )
+        return float(cycle.cost_rate)
+
+    def present_value(self, times: ArrayLike) -> float:
+        """Expected discounted cost over an unbounded horizon, without the first purchase."""
+        require_discounting(self.periodic.discount_rate)
+        return self.cost_rate(times) / self._r
+
+    def optimum(self) -> Schedule:
+        """The best schedule, listed until one asset in 1e8 survives (or counts, if discounted).
+
+        A schedule beats the cost rate g if its cycle has cost − g · length < 0. That difference
+        is a sum over the gaps, so its global minimum on a grid is a shortest path. Each round
+        finds that path, moves its ages off the grid, and lowers g (Dinkelbach's method).
+        """
+        model, life = self.periodic, self._life
+        positive("inspection_cost", model.inspection_cost)
+        periodic = model.optimum()
+        best = Schedule(
+            np.array([periodic.interval] * (periodic.interval < np.inf)), periodic.cost_rate
+        )
+        end = life.upper if life.upper < np.inf else life.isf(1e-8)
+        end = float(min(end, 20 / self._r if self._r else np.inf))
+        base = np.append(life.grid(), life.ppf(np.linspace(0, 1, 200)[1:-1]))
+        ages, last = np.array([0.0, end]), np.inf
+        for _ in range(50):
+            delay_cost = model.downtime_cost - self._r * model.failure_cost - best.cost_rate
+            if delay_cost <= self._r * model.inspection_cost:
+                return best
+            between = ages[:-1] + np.outer(np.arange(6) / 6, np.diff(ages))
+            grid = np.unique(np.append(between, np.append(base[base < end], end)))
+            ages = self._shift(self._shortest_path(grid, delay_cost), delay_cost)
+            if len(ages) > _MOST_INSPECTIONS:
+                raise InputError(
+                    f"the best schedule has over {_MOST_INSPECTIONS:,} inspections, because "
+                    "inspection_cost is so low or the lifetime's tail so long; inspect periodically"
+                )
+            cost_rate = self.cost_rate(ages[1:])
+            if cost_rate < best.cost_rate * (1 - NEGLIGIBLE):
+                best = Schedule(ages[1:], cost_rate)
+            if cost_rate >= last * (1 - NEGLIGIBLE):
+                return best
+            last = cost_rate
+        raise RuntimeError("the search for the best inspection schedule did not settle")
+
+    def _price_of_reaching(
+        self, ages: FloatArray, delay_cost: float
+    ) -> tuple[FloatArray, FloatArray]:
+        """A gap from s to t costs S(s) times the first of these at t less the second at s."""
+        waiting = delay_cost * annuity(self._r, ages)
+        return self.periodic.inspection_cost * discount(self._r, ages) + waiting, waiting
+
+    def _shortest_path(self, grid: FloatArray, delay_cost: float) -> FloatArray:
+        arrive, leave = self._price_of_reaching(grid, delay_cost)
+        surviving, ahead = self._life.sf(grid), np.zeros(len(grid))
+        following = np.full(len(grid), len(grid) - 1)
+        for here in range(len(grid) - 2, -1, -1):
+            # A younger asset is never next inspected later than an older one.
+            reach = slice(here + 1, following[here + 1] + 1)
+            costs = surviving[here] * (arrive[reach] - leave[here]) + ahead[reach]
+            choice = costs.argmin()
+            following[here], ahead[here] = here + 1 + choice, costs[choice]
+        path = [0]
+        while path[-1] < len(grid) - 1:
+            path.append(following[path[-1]])
+        return grid[path]
+
+    def _shift(self, ages: FloatArray, delay_cost: float) -> FloatArray:
+        """Slide the inner ages downhill, each by less than half the way to its neighbours."""
+        if len(ages) < 3:
+            return ages
+        life, r, gaps = self._life, self._r, np.diff(ages)
+        # The curvature in each age falls with its chance of mattering, by many decades.
+        chance = (life.sf(ages[:-2]) - life.sf(ages[2:])) * discount(r, ages[1:-1])
+        unit = delay_cost * self.periodic._uptime
+        stride = np.sqrt(self.periodic._uptime * (gaps[1:] + gaps[:-1]) / np.maximum(chance, 1e-30))
+
+        def moved(steps: FloatArray) -> FloatArray:
+            return ages + np.pad(steps * stride, 1)
+
+        def cost(steps: FloatArray) -> tuple[FloatArray, FloatArray]:
+            times = moved(steps)
+            arrive, leave = self._price_of_reaching(times, delay_cost)
+            surviving, price, inner = life.sf(times[:-1]), arrive[1:] - leave[:-1], times[1:-1]
+            later = surviving[:-1] * (delay_cost - r * self.periodic.inspection_cost)
+            slope = discount(r, inner) * (later - surviving[1:] * delay_cost)
+            return surviving @ price / unit, (slope - life.pdf(inner) * price[1:]) * stride / unit
+
+        found = optimize.minimize(
+            cost,
+            np.zeros(len(stride)),
+            jac=True,
+            method="L-BFGS-B",
+            bounds=optimize.Bounds(-0.45 * gaps[:-1] / stride, 0.45 * gaps[1:] / stride),
+            options={"ftol": 1e-15, "gtol": 1e-10, "maxiter": 60},
+        )
+        return moved(found.x)

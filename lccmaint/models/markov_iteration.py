@@ -1,0 +1,138 @@
+"""Policy improvement for a Markov decision process held as sparse arrays.
+
+With a discount factor α < 1 the present value of a policy solves V = c + α P V. Without
+discounting its gain g (the long-run cost per period) and bias h solve g = P g and
+g + h = c + P h. The gain is a vector, because a policy may split the states into closed classes:
+one that keeps a good bridge good and abandons a failed one does.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+from scipy.sparse import csgraph, linalg
+
+from lccmaint.core.checks import FloatArray
+
+Indices = NDArray[np.intp]
+
+_TIE = 1e-12
+_MOST_IMPROVEMENTS = 20_000
+_LOOKAHEAD = 8
+
+
+@dataclass(frozen=True)
+class Choices:
+    """One row for each action that is open in a state, sorted by state."""
+
+    state: Indices
+    first: Indices
+    costs: FloatArray
+    transitions: sparse.csr_array
+    factor: float
+
+    def least(self, prices: FloatArray) -> FloatArray:
+        """The least price in each state."""
+        least = prices[self.first]
+        np.minimum.at(least, self.state, prices)
+        return least
+
+    def cheapest(self, prices: FloatArray) -> Indices:
+        """The first row of least price in each state."""
+        rows = np.flatnonzero(prices == self.least(prices)[self.state])
+        return rows[np.diff(self.state[rows], prepend=-1) > 0]
+
+    def prices(self, values: FloatArray) -> FloatArray:
+        """The cost of taking each row now, when the next state is worth `values`."""
+        return self.costs + self.transitions @ (self.factor * values)
+
+
+def solve(matrix: sparse.csr_array, right: FloatArray) -> FloatArray:
+    """Solve a sparse system, iteratively where its factors would fill in."""
+    size = len(right)
+    if size > 500:
+        sample = matrix[:: size // 100].tocoo()
+        jump = sample.col - sample.row * (size // 100)
+        # Little fill comes of short jumps, jumps of a fixed length, or jumps to a common state.
+        scattered = (abs(jump) > 2 * np.sqrt(size)) & _lone(jump) & _lone(sample.col)
+        if scattered.sum() > 40 and right.any():
+            unit = np.abs(right).max()
+            found = linalg.bicgstab(matrix, right / unit, rtol=1e-15, maxiter=1000)[0] * unit
+            if np.abs(matrix @ found - right).max() <= 1e-13 * np.abs(found).max():
+                return found
+    return linalg.splu(matrix.tocsc(), relax=1, panel_size=1).solve(right)
+
+
+def _lone(values: Indices) -> NDArray[np.bool_]:
+    _, which, counts = np.unique(values, return_inverse=True, return_counts=True)
+    return counts[which] == 1
+
+
+def evaluate(
+    chain: sparse.csr_array, costs: FloatArray, factor: float
+) -> tuple[FloatArray, FloatArray]:
+    """Gain and bias of a Markov chain with costs; if discounted, zero and the present value."""
+    size = len(costs)
+    flow = sparse.eye_array(size, format="csr") - factor * chain
+    gain, bias = np.zeros(size), np.zeros(size)
+    if factor < 1:
+        return gain, solve(flow, costs)
+
+    count, group = csgraph.connected_components(chain, connection="strong")
+    source, target = chain.nonzero()
+    leaks = np.zeros(count, dtype=bool)
+    leaks[group[source[group[source] != group[target]]]] = True
+    closed, passing = np.flatnonzero(~leaks[group]), np.flatnonzero(leaks[group])
+
+    # The bias is zero in one state of each closed class, whose column then carries the gain.
+    _, anchors, member = np.unique(group[closed], return_index=True, return_inverse=True)
+    free = np.ones(len(closed))
+    free[anchors] = 0
+    gains = sparse.csr_array(
+        (np.ones(len(closed)), (np.arange(len(closed)), anchors[member])), shape=(len(closed),) * 2
+    )
+    found = solve(flow[closed][:, closed] @ sparse.diags_array(free) + gains, costs[closed])
+    gain[closed], bias[closed] = found[anchors[member]], found * free
+
+    if len(passing):
+        onward, among = chain[passing], flow[passing][:, passing]
+        gain[passing] = gain[closed[0]] if len(anchors) == 1 else solve(among, onward @ gain)
+        bias[passing] = solve(among, costs[passing] - gain[passing] + onward @ bias)
+    return gain, bias
+
+
+def improve(
+    choices: Choices, policy: Indices | None = None
+) -> tuple[Indices, FloatArray, FloatArray, int]:
+    """Improve a policy until no action is better: its rows, gain, bias and number of changes."""
+    if policy is None and choices.factor == 1:
+        # A far-sighted discounted optimum is quick to find, and is nearly the undiscounted one.
+        policy = improve(replace(choices, factor=1 - 1e-5))[0]
+    elif policy is None:
+        policy = _look_ahead(choices, np.zeros(len(choices.first)))
+    for improvements in range(_MOST_IMPROVEMENTS):
+        gain, bias = evaluate(choices.transitions[policy], choices.costs[policy], choices.factor)
+        prices = choices.prices(bias)
+        if np.ptp(gain) > 0:
+            # Reaching a cheaper closed class outranks any saving on the way.
+            ahead = choices.transitions @ gain
+            least = choices.least(ahead)[choices.state]
+            prices[ahead > least + _TIE * np.abs(gain).max()] = np.inf
+        best = choices.cheapest(prices)
+        better = prices[best] < prices[policy] - _TIE * (np.abs(bias).max() + np.abs(gain).max())
+        if not better.any():
+            return policy, gain, bias, improvements
+        outranked = np.isinf(prices[policy])
+        if choices.factor < 1:
+            policy = _look_ahead(choices, prices[best])
+        else:
+            policy = np.where(outranked if outranked.any() else better, best, policy)
+    raise RuntimeError(f"policy improvement did not settle in {_MOST_IMPROVEMENTS:,} steps")
+
+
+def _look_ahead(choices: Choices, values: FloatArray) -> Indices:
+    """The greedy policy after a few steps of value iteration, which save whole solves."""
+    for _ in range(_LOOKAHEAD):
+        values = choices.least(choices.prices(values))
+    return choices.cheapest(choices.prices(values))

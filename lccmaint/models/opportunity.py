@@ -1,0 +1,150 @@
+"""Replacement that waits for an opportunity, such as a stop of the plant (review, section 3.4).
+
+Opportunities come as a Poisson process with rate λ. A preventive replacement is made at the
+first one after the threshold k, so at k + Y with Y exponential. Failures are replaced at once.
+With ρ = λ + r, both policies need only the mean of a function over the discounted wait,
+
+    [g](k) = ρ ∫ e^(−ρs) g(k + s) ds.
+
+By age, the wait adds e^(−rk) [S](k) / ρ to the cycle's length, and λ times that is the
+discounted chance of a preventive replacement. By block, it adds e^(−rk) / ρ to the length and
+e^(−rk) ([M](k) − M(k)) to the discounted failures.
+"""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lccmaint.core.checks import FloatArray, Function, amount, non_negative, plain, positive, single
+from lccmaint.core.discounting import annuity, discount
+from lccmaint.core.lifetime import Lifetime
+from lccmaint.core.policy import Cycle, IntervalPolicy
+from lccmaint.core.quadrature import integrate
+from lccmaint.core.renewal import RenewalFunction
+from lccmaint.core.search import Optimum, minimise
+from lccmaint.models.age import AgeReplacement
+
+_WAITS = np.array([0, 2, 5, 10, 18, 36])
+
+
+class _OpportunityPolicy(IntervalPolicy):
+    def __init__(
+        self,
+        lifetime: Any,
+        *,
+        opportunity_rate: float,
+        preventive_cost: float,
+        failure_cost: float,
+        discount_rate: float = 0.0,
+    ) -> None:
+        super().__init__(amount("discount_rate", discount_rate))
+        self.lifetime, self._life = lifetime, Lifetime(lifetime).single()
+        self.opportunity_rate = single(
+            "opportunity_rate", positive("opportunity_rate", opportunity_rate)
+        )
+        self.preventive_cost = amount("preventive_cost", preventive_cost)
+        self.failure_cost = amount("failure_cost", failure_cost)
+        self._decay = self.opportunity_rate + self._r
+        self._unhindered = AgeReplacement(
+            self._life,
+            preventive_cost=preventive_cost,
+            failure_cost=failure_cost,
+            discount_rate=discount_rate,
+        )
+
+    def cost_rate(self, interval: ArrayLike) -> FloatArray:
+        """r times the present value of this threshold; at 0 every opportunity is taken."""
+        interval = non_negative("interval", interval, infinite=True)
+        self._check(interval[interval < np.inf])
+        return plain(self._cost_rate(interval))
+
+    def _check(self, interval: FloatArray) -> None:
+        """Refuse thresholds whose cost cannot be found accurately."""
+
+    def _never(self) -> float:
+        return float(self._unhindered.cost_rate(np.inf))
+
+    def _grid(self) -> FloatArray:
+        return np.append(0.0, self._life.grid())
+
+    def _search(self) -> Optimum:
+        # No policy beats the best age, so where that is "never" the same holds here.
+        if (by_age := self._unhindered.optimum()).interval == np.inf:
+            return by_age
+        best = minimise(self._cost_rate, self._grid(), never=self._never(), bounded=True)
+        return Optimum(best.interval, float(self.cost_rate(best.interval)))
+
+
+class OpportunityAgeReplacement(_OpportunityPolicy):
+    """Replace at failure, or at the first opportunity once the unit has reached an age."""
+
+    @cached_property
+    def _tables(self) -> tuple[Function, Function]:
+        life = self._life
+        return life.discounted_survival(self._r), _after_wait(
+            life.sf, life.smooth_knots, self._decay
+        )
+
+    def _cycle(self, interval: FloatArray) -> Cycle:
+        service, surviving = self._tables
+        waiting = discount(self._r, interval) * surviving(interval) / self._decay
+        length, planned = service(interval) + waiting, self.opportunity_rate * waiting
+        failed = np.maximum(1 - self._r * length - planned, 0)
+        return Cycle(self.preventive_cost * planned + self.failure_cost * failed, length)
+
+
+class OpportunityBlockReplacement(_OpportunityPolicy):
+    """Replace at failure, and at the first opportunity an interval after the last planned one."""
+
+    @cached_property
+    def _tables(self) -> tuple[RenewalFunction, Function]:
+        renewals, end = RenewalFunction(self._life), self._grid()[-1]
+        knots = np.union1d(renewals.knots(end, 0), renewals.knots(8 * end, 0))
+        return renewals, _after_wait(renewals, knots, self._decay)
+
+    def _check(self, interval: FloatArray) -> None:
+        if interval.size:
+            self._tables[0].check(interval + 1 / self._decay, self._r)
+
+    def _cycle(self, interval: FloatArray) -> Cycle:
+        renewals, renewals_after = self._tables
+        worth = discount(self._r, interval)
+        failures = renewals.discounted(self._r, interval)
+        failures = failures + worth * (renewals_after(interval) - renewals(interval))
+        planned = worth * self.opportunity_rate / self._decay
+        return Cycle(
+            self.preventive_cost * planned + self.failure_cost * failures,
+            annuity(self._r, interval) + worth / self._decay,
+        )
+
+    def _grid(self) -> FloatArray:
+        life, grid = self._life, super()._grid()
+        end = np.clip(life.isf(1e-3), 6 * life.median, 60 * life.median)
+        even = np.linspace(0, end, int(np.clip(8 * end / life.spread, 64, 4000)))
+        return np.union1d(grid[grid < end], even)
+
+
+def _after_wait(function: Function, knots: FloatArray, decay: float) -> Function:
+    """[g] for a function that is smooth between the knots, built backwards from the last."""
+    reach = 1 + _WAITS[-1] / decay / knots[-1]
+    knots = np.union1d(knots, knots[-1] * np.geomspace(1, reach, 2 + int(2 * np.log(reach))))
+    ends = np.append(knots[1:], np.inf)
+
+    def within(start: FloatArray, end: FloatArray) -> FloatArray:
+        edges = np.minimum(_WAITS[:, None], decay * (end - start))
+        parts = integrate(lambda s: np.exp(-s) * function(start + s / decay), edges[:-1], edges[1:])
+        return parts.sum(axis=0)
+
+    values, carried = np.append(within(knots, ends), 0.0), np.exp(-decay * (ends - knots))
+    for panel in reversed(range(len(knots))):
+        values[panel] += carried[panel] * values[panel + 1]
+
+    def mean(start: FloatArray) -> FloatArray:
+        panel = np.searchsorted(knots, start, side="right") - 1
+        return (
+            within(start, ends[panel]) + np.exp(-decay * (ends[panel] - start)) * values[panel + 1]
+        )
+
+    return mean

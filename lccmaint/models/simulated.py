@@ -1,0 +1,233 @@
+"""Each policy played out with random numbers, as a check on its formula.
+
+A simulation reads a model's inputs and shares none of its code. It draws independent renewal
+cycles and divides their mean discounted cost by their mean discounted length ∫ e^(−rt) dt, which
+estimates the cost rate. Intervals must be finite.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from lccmaint.core.checks import FloatArray
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A simulated cost rate."""
+
+    cost_rate: float
+    standard_error: float
+
+
+class Simulator:
+    """Seeded simulations of `cycles` renewal cycles each."""
+
+    def __init__(self, cycles: int = 50_000, seed: int = 0) -> None:
+        self.cycles = cycles
+        self.random = np.random.default_rng(seed)
+
+    def age(self, model: Any, interval: float) -> Estimate:
+        """Age replacement, at once or at the next opportunity."""
+        life, planned = self._draw(model.lifetime), self._planned(model, interval)
+        end = np.minimum(life, planned)
+        cost = np.where(life <= planned, model.failure_cost, model.preventive_cost)
+        return _ratio(model, cost * _worth(model, end), end)
+
+    def block(self, model: Any, interval: float) -> Estimate:
+        """Block replacement, at once or at the next opportunity."""
+        return self._block(
+            model, interval, lambda last: last + self._draw(model.lifetime, len(last))
+        )
+
+    def minimal_repair(self, model: Any, interval: float) -> Estimate:
+        """Block replacement whose repairs leave the age as it was."""
+        life = model.lifetime
+        return self._block(
+            model, interval, lambda last: life.isf(life.sf(last) * self.random.random(len(last)))
+        )
+
+    def group(self, model: Any, interval: float, multiples: Mapping[str, float]) -> Estimate:
+        """Components replaced at multiples of one interval, and a set-up at each."""
+        visit = np.full(2, float(interval))
+        total = _ratio(model, model.setup_cost * _worth(model, visit), visit).cost_rate
+        variance = 0.0
+        for name, part in model.components.items():
+            simulate = self.block if np.isfinite(multiples[name]) else self.age
+            alone = simulate(part, multiples[name] * interval)
+            total, variance = total + alone.cost_rate, variance + alone.standard_error**2
+        return Estimate(total, float(np.sqrt(variance)))
+
+    def inspection(self, model: Any, times: ArrayLike) -> Estimate:
+        """Inspection for a hidden failure at the given ages, and on at the last spacing."""
+        life = self._draw(model.lifetime)
+        ages = np.append(0.0, times)
+        spacing = ages[-1] - ages[-2]
+        further = max(0, int(np.ceil((life.max() - ages[-1]) / spacing))) + 1
+        ages = np.append(ages[1:], ages[-1] + spacing * np.arange(1, further + 1))
+        found = np.searchsorted(ages, life)
+        end = ages[found]
+        cost = (
+            model.inspection_cost * np.cumsum(_worth(model, ages))[found]
+            + model.failure_cost * _worth(model, end)
+            + model.downtime_cost * (_span(model, end) - _span(model, life))
+        )
+        return _ratio(model, cost, end)
+
+    def delay_time(self, model: Any, interval: float) -> Estimate:
+        """Defects that arise at random and fail unless an inspection comes first."""
+        defects = self.random.poisson(model.defect_rate * interval, self.cycles)
+        cycle = np.repeat(np.arange(self.cycles), defects)
+        fails = self.random.uniform(0, interval, len(cycle)) + self._draw(model.delay, len(cycle))
+        each = np.where(fails <= interval, model.failure_cost, model.repair_cost)
+        each = each * _worth(model, np.minimum(fails, interval))
+        end = np.full(self.cycles, float(interval))
+        cost = np.bincount(cycle, each, self.cycles) + model.inspection_cost * _worth(model, end)
+        return _ratio(model, cost, end)
+
+    def condition_based(self, model: Any, interval: float, limit: float) -> Estimate:
+        """Inspection of a gamma or shock process, with renewal at the limit."""
+        process = model.process
+        passages = self._shocks if hasattr(process, "shock_rate") else self._wear
+        return _inspected(model, interval, *passages(process, model.failure_level, interval, limit))
+
+    def markov_inspection(self, model: Any, interval: float, limit: Any) -> Estimate:
+        """Inspection of a finite-state process, with renewal from the limit state on."""
+        names = list(model.rates)
+        rates = np.array([[row.get(name, 0.0) for name in names] for row in model.rates.values()])
+        state, clock = np.zeros(self.cycles, int), np.zeros(self.cycles)
+        marginal = np.full(self.cycles, 0.0 if limit == names[0] else np.inf)
+        while (going := np.flatnonzero(state < len(names) - 1)).size:
+            waits = self.random.exponential(size=(len(going), len(names)))
+            with np.errstate(divide="ignore"):
+                waits /= rates[state[going]]
+            state[going] = waits.argmin(axis=1)
+            clock[going] += waits.min(axis=1)
+            over = state >= names.index(limit)
+            marginal[over] = np.minimum(marginal, clock)[over]
+        return _inspected(model, interval, np.maximum(np.ceil(marginal / interval), 1), clock)
+
+    def decisions(
+        self,
+        options: Mapping[Any, Mapping[Any, tuple[float, Mapping[Any, float]]]],
+        probabilities: Mapping[Any, Mapping[Any, float]],
+        discount_rate: float = 0.0,
+        periods: int = 1000,
+    ) -> Estimate:
+        """A decision process from its first state, taking each action with a given probability.
+
+        Discounting is a chance 1 − α each period of starting afresh. Each of 400 assets is
+        followed for twice `periods`, and the first half is left out.
+        """
+        names = list(options)
+        pairs = [(state, action) for state in names for action in options[state]]
+        costs = np.array([options[state][action][0] for state, action in pairs])
+        take = [[probabilities.get(s, {}).get(a, 0) * (s == n) for s, a in pairs] for n in names]
+        move = [[options[s][a][1].get(name, 0) for name in names] for s, a in pairs]
+        take_below, move_below = np.cumsum(take, axis=1)[:, :-1], np.cumsum(move, axis=1)[:, :-1]
+        state, total = np.zeros(400, int), np.zeros(400)
+        for period in range(2 * periods):
+            choice, chance, restart = self.random.random((3, len(state), 1))
+            pair = (choice >= take_below[state]).sum(axis=1)
+            total += costs[pair] * (period >= periods)
+            state = (chance >= move_below[pair]).sum(axis=1)
+            state[restart[:, 0] > 1 / (1 + discount_rate)] = 0
+        annualising = np.log1p(discount_rate) * (1 + 1 / discount_rate) if discount_rate else 1
+        return _mean(total / periods * annualising)
+
+    def uncertain(self, simulate: Callable[[Any], Estimate], draws: Sequence[Any]) -> Estimate:
+        """The mean of a simulated cost rate over independent draws of uncertain parameters."""
+        return _mean(np.array([simulate(draw).cost_rate for draw in draws]))
+
+    def _draw(self, distribution: Any, count: int | None = None) -> FloatArray:
+        count = self.cycles if count is None else count
+        return np.maximum(distribution.rvs(size=count, random_state=self.random), 0)
+
+    def _planned(self, model: Any, interval: float) -> FloatArray:
+        wait = 1 / getattr(model, "opportunity_rate", np.inf)
+        return interval + self.random.exponential(wait, self.cycles)
+
+    def _block(
+        self, model: Any, interval: float, after: Callable[[FloatArray], FloatArray]
+    ) -> Estimate:
+        end = self._planned(model, interval)
+        cost = model.preventive_cost * _worth(model, end)
+        going, last = np.arange(self.cycles), np.zeros(self.cycles)
+        while going.size:
+            last = after(last)
+            within = last <= end[going]
+            going, last = going[within], last[within]
+            cost[going] += model.failure_cost * _worth(model, last)
+        return _ratio(model, cost, end)
+
+    def _wear(
+        self, process: Any, failure_level: float, interval: float, limit: float
+    ) -> tuple[FloatArray, FloatArray]:
+        """The first inspection to find the limit passed, and any earlier time of failure."""
+        shape = (process.mean_rate / process.sd_rate) ** 2 * interval
+        scale = process.sd_rate**2 / process.mean_rate
+        visits, before, level = np.zeros((3, self.cycles))
+        going = np.arange(self.cycles)
+        while going.size:
+            before[going] = level[going]
+            level[going] += self.random.gamma(shape, scale, len(going))
+            visits[going] += 1
+            going = going[level[going] < limit]
+
+        # Halve the last interval again and again: between two levels the path is a beta bridge.
+        failed = level >= failure_level
+        low, high, start = before[failed], level[failed], visits[failed] - 1
+        for width in 0.5 ** np.arange(1, 25):
+            middle = low + (high - low) * self.random.beta(shape * width, shape * width, len(low))
+            early = middle >= failure_level
+            low, high = np.where(early, low, middle), np.where(early, middle, high)
+            start += width * ~early
+        failure = np.full(self.cycles, np.inf)
+        failure[failed] = start * interval
+        return visits, failure
+
+    def _shocks(
+        self, process: Any, failure_level: float, interval: float, limit: float
+    ) -> tuple[FloatArray, FloatArray]:
+        shape = (process.mean_damage / process.sd_damage) ** 2
+        clock, level, marginal = np.zeros((3, self.cycles))
+        while (going := np.flatnonzero(level < failure_level)).size:
+            clock[going] += self.random.exponential(1 / process.shock_rate, len(going))
+            marginal = np.where(level < limit, clock, marginal)
+            level[going] += self.random.gamma(shape, process.mean_damage / shape, len(going))
+        return np.maximum(np.ceil(marginal / interval), 1), clock
+
+
+def _inspected(model: Any, interval: float, visits: FloatArray, failure: FloatArray) -> Estimate:
+    """Cycles that end at inspection number `visits`, unless a failure is noticed first."""
+    end = visits * interval
+    failed = failure <= end
+    if model.downtime_cost is None:
+        end, visits, cost = np.minimum(end, failure), visits - failed, 0.0
+    else:
+        cost = model.downtime_cost * (_span(model, end) - _span(model, np.minimum(end, failure)))
+    paid = np.append(0, np.cumsum(_worth(model, interval * np.arange(1, visits.max() + 1))))
+    renewal = np.where(failed, model.failure_cost, model.preventive_cost) * _worth(model, end)
+    return _ratio(model, cost + renewal + model.inspection_cost * paid[visits.astype(int)], end)
+
+
+def _worth(model: Any, time: FloatArray) -> FloatArray:
+    return (1.0 + model.discount_rate) ** -time
+
+
+def _span(model: Any, time: FloatArray) -> FloatArray:
+    rate = np.log1p(model.discount_rate)
+    return -np.expm1(-rate * time) / rate if rate else time
+
+
+def _ratio(model: Any, cost: FloatArray, end: FloatArray) -> Estimate:
+    length = _span(model, end)
+    rate = cost.mean() / length.mean()
+    return Estimate(float(rate), _mean((cost - rate * length) / length.mean()).standard_error)
+
+
+def _mean(values: FloatArray) -> Estimate:
+    return Estimate(float(values.mean()), float(values.std(ddof=1) / np.sqrt(len(values))))
