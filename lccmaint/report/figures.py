@@ -3,6 +3,7 @@
 import io
 import re
 import warnings
+from itertools import accumulate
 from typing import Any
 
 import matplotlib as mpl
@@ -97,7 +98,7 @@ def focus(ax: Axes, costs: ArrayLike, factor: float = 2.5) -> None:
     least, most = float(finite.min()), float(finite.max())
     top = min(most, least + (factor - 1) * abs(least))
     if top - least > 1e-9 * abs(top):
-        ax.set_ylim(least - 0.18 * (top - least), top + 0.06 * (top - least))
+        ax.set_ylim(least - 0.22 * (top - least), top + 0.06 * (top - least))
 
 
 def _tick(value: float, _: Any) -> str:
@@ -119,7 +120,8 @@ def finish(figure: Figure) -> None:
             handles, labels = ax.get_legend_handles_labels()
             labelled |= dict(zip(labels, handles, strict=True))
     if labelled and not figure.legends:
-        columns = max(1, min(len(labelled), 105 // (max(map(len, labelled)) + 9)))
+        widths = sorted((len(label) + 10 for label in labelled), reverse=True)
+        columns = max(1, sum(total <= 112 for total in accumulate(widths)))
         figure.legend(labelled.values(), labelled, loc="outside upper left", ncols=columns)
 
 

@@ -79,7 +79,7 @@ def show_setting(value: Any) -> str:
     """A parameter's value, close to how it was typed and not rounded to look better."""
     if isinstance(value, Mapping):
         pairs = (f"{key} {_nested(item)}" for key, item in value.items() if item is not None)
-        return ", ".join(pairs) or MISSING
+        return ", ".join(pairs).removeprefix("distribution ") or MISSING
     if isinstance(value, list | tuple):
         return "; ".join(map(_nested, value)) or MISSING
     if is_number(value):

@@ -7,6 +7,8 @@ from typing import Any
 
 from lccmaint.report.formats import MISSING, NAMED, decimals_for, is_number, show
 
+# Verdicts that must catch the eye in a long table. report.typ does the same.
+ALERTS, ALERT = ("differs", "failed"), ";color:#b34700;font-weight:600"
 Formats = Mapping[str, str | Sequence[str]]
 
 
@@ -42,7 +44,9 @@ def as_html(table: Mapping[str, Any]) -> str:
     def row(tag: str, cells: Sequence[str]) -> str:
         items = zip(cells, table["align"], strict=True)
         return "".join(
-            f'<{tag} style="text-align:{side}">{html.escape(cell)}</{tag}>' for cell, side in items
+            f'<{tag} style="text-align:{side}{ALERT * (cell in ALERTS)}">'
+            f"{html.escape(cell)}</{tag}>"
+            for cell, side in items
         )
 
     body = "".join(f"<tr>{row('td', cells)}</tr>\n" for cells in table["rows"])

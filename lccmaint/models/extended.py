@@ -1,0 +1,81 @@
+"""Age and block replacement in continuous time, with paper 1's extensions.
+
+An operating cost c(u) at age u adds to a cycle's discounted cost. With g(u) = e^(-ru) S(u) c(u),
+
+    age:    G(k) = ∫ g(u) du,        block:    G(k) + ∫ g(u) M_r(k - u) du,
+
+both over (0, k), since each replacement in a block starts the same costs again. A minimum
+reliability caps the interval.
+"""
+
+import numpy as np
+
+from lccmaint.core.checks import FloatArray, Function, amount
+from lccmaint.core.discounting import discount
+from lccmaint.core.policy import Cycle, IntervalPolicy
+from lccmaint.core.quadrature import Antiderivative, gauss
+from lccmaint.core.search import Optimum, minimise
+from lccmaint.errors import InputError
+from lccmaint.models.block import BlockReplacement
+from lccmaint.models.replacement import ReplacementPolicy
+
+PANELS = 24
+
+
+class Extended(IntervalPolicy):
+    """An `AgeReplacement` or `BlockReplacement` of one asset, with these two additions."""
+
+    def __init__(
+        self,
+        policy: ReplacementPolicy,
+        *,
+        operating_cost: Function | None = None,
+        minimum_reliability: float = 0.0,
+    ) -> None:
+        super().__init__(policy.discount_rate, policy.initial_cost)
+        if amount("minimum_reliability", minimum_reliability) >= 1:
+            raise InputError("minimum_reliability must be below 1")
+        self._policy, self._life = policy, policy._life.single()
+        self._operating_cost = operating_cost
+        self.longest = float(self._life.isf(minimum_reliability)) if minimum_reliability else np.inf
+        self._running = Antiderivative(self._density, self._life.discounted_knots(self._r))
+
+    def _density(self, age: FloatArray) -> FloatArray:
+        cost = self._operating_cost(age) if self._operating_cost else 0.0
+        return discount(self._r, age) * self._life.sf(age) * cost
+
+    def _cycle(self, interval: FloatArray) -> Cycle:
+        cycle, running = self._policy._cycle(interval), self._running(interval)
+        if self._operating_cost and isinstance(self._policy, BlockReplacement):
+            life, renewals = self._life, self._policy._tables
+            # Panels follow both the fall of S(u) and the rise of M(k - u).
+            marks = life.isf(np.append(np.linspace(0.999, 0.001, PANELS // 2), [1e-6, 1e-12]))
+            marks = np.append(0.0, marks)[:, None] + 0 * interval
+            edges = np.sort(np.clip(np.vstack([marks, interval - marks]), 0, interval), axis=0)
+            ages, weights = gauss(edges[:-1], edges[1:], order=6)
+            later = renewals.discounted(self._r, np.maximum(interval - ages, 0).ravel())
+            running += (weights * self._density(ages) * later.reshape(ages.shape)).sum(axis=(0, 1))
+        return Cycle(cycle.cost + running, cycle.length)
+
+    def _never(self) -> float:
+        length = self._life.discounted_survival(self._r).values[-1]
+        return self._policy._never() + self._running.values[-1] / length
+
+    def _grid(self) -> FloatArray:
+        life = self._life
+        if not isinstance(self._policy, BlockReplacement):
+            return life.grid()
+        end = np.clip(life.isf(1e-6), 8 * life.median, 64 * life.median)
+        even = np.linspace(0, end, int(np.clip(4 * end / life.spread, 64, 600)))
+        return np.union1d(life.grid()[life.grid() < end], even[1:])
+
+    def _search(self) -> Optimum:
+        if not self._operating_cost:
+            best = self._policy._search()
+            if best.interval <= self.longest:
+                return best
+        grid = self._grid()
+        end = min(grid[-1], self.longest)
+        grid = np.concatenate([end * np.logspace(-6, -1, 11), grid[grid < end], [end]])
+        never = self._never() if self.longest == np.inf else np.inf
+        return minimise(lambda k: self._cycle(k).cost_rate, grid, never=never, bounded=True)

@@ -1,0 +1,98 @@
+"""Notebook 01: the five steps, the cash-flow diagrams and the cost curves."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from lccmaint.core.checks import FloatArray
+from lccmaint.report.document import Report
+from lccmaint.report.figures import BLUE, GREY, INK, ORANGE, PALE, focus, mark
+
+STEPS = (
+    ("Find the cash flows\nthat repeat", ""),
+    ("Present value\nof one cycle", "(P/F, i, t)"),
+    ("Annual cost over\nthe cycle's length", "(A/P, i, L)"),
+    ("Annual cost of the\nfirst purchase", "I₀ · i"),
+    ("Add the two, and\ntake the least", "EAC"),
+)
+MOST_POINTS = 240
+
+
+def five_steps(report: Report) -> Axes:
+    ax = report.axes(height=1.15)
+    ax.set(xlim=(-0.5, 4.5), ylim=(0, 1))
+    ax.set_axis_off()
+    for place, (words, factor) in enumerate(STEPS):
+        ax.fill_between([place - 0.44, place + 0.44], 0, 1, color=PALE, lw=0)
+        ax.text(place, 0.84, f"Step {place + 1}", ha="center", va="center", color=BLUE, weight=600)
+        ax.text(place, 0.5, words, ha="center", va="center", size=9)
+        ax.text(place, 0.15, factor, ha="center", va="center", color=GREY)
+    ax.plot(np.arange(4) + 0.5, [0.5] * 4, ">", color=INK, ls="")
+    return ax
+
+
+def cash_flows(report: Report, model: Any, interval: float, method: str | None) -> Axes:
+    """Three cycles of expected payments. What `method` repeats in the second is shaded."""
+    count = model.index(interval) + 1
+    block = hasattr(model, "failures")
+    failures = model.failure_cost * (model.failures if block else model.failure_chance)[:count]
+    planned = model.preventive_cost * (1 if block else model.reliability[count - 1])
+    length = model.times[count - 1]
+    # On a fine grid, neighbouring steps share one bar.
+    ends = np.unique(np.ceil(np.linspace(0, count, min(count, 30) + 1)[1:]).astype(int))
+    amounts = np.add.reduceat(failures, np.append(0, ends[:-1]))
+    times = (model.times[ends - 1] + length * np.arange(3)[:, None]).ravel()
+    starts = length * (np.arange(3) + (method != "beginning"))
+    rest = model.initial_cost - (planned if method == "beginning" else 0)
+
+    ax = report.axes("Time (years)", "Cost ({currency})", height=1.9)
+    shift = length / 70
+    bars: dict[str, Any] = {"linestyles": "-", "lw": 3}
+    ax.vlines(times - shift, 0, np.tile(amounts, 3), ORANGE, label="Failures", ls="-", lw=2)
+    ax.vlines(starts + shift, 0, planned, BLUE, label="Planned replacement", **bars)
+    if rest:
+        label = "Rest of first purchase" if method == "beginning" else "First purchase"
+        ax.vlines(-2 * shift, 0, rest, GREY, label=label, **bars)
+    if method:
+        left = length + (0 if method == "beginning" else 3 * shift)
+        ax.axvspan(left, left + length, color=PALE, lw=0, zorder=0, label="One cycle")
+    ax.set_xticks(
+        length * np.arange(4), [report.text("{t:number}", t=length * n) for n in range(4)]
+    )
+    ax.set_xlim(-0.1 * length, 3.1 * length)
+    ax.set_ylim(bottom=min(0, rest))
+    ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    return ax
+
+
+def by_step(report: Report, model: Any, values: FloatArray, end: float, label: str) -> Axes:
+    ax = report.axes("Time (years)", label, height=1.9)
+    _curve(ax, model, values, end)
+    ax.set_ylim(bottom=0)
+    return ax
+
+
+def annual_cost(report: Report, model: Any, method: str, end: float) -> Axes:
+    ax = report.axes("Interval T (years)", "EAC ({currency} a year)", height=2.1)
+    best = model.optimum(method)
+    end = max(end, 1.3 * best.interval) if np.isfinite(best.interval) else end
+    shown = _curve(ax, model, model.steps(method).annual_cost, end)
+    focus(ax, np.append(shown, best.annual_cost))
+    if model.minimum_reliability:
+        longest = model.times[model.reliability >= model.minimum_reliability][-1]
+        ax.axvspan(
+            min(longest + model.step / 2, end), end, color=PALE, lw=0, label="Not reliable enough"
+        )
+    label = report.text("{best.interval:years}, {best.annual_cost:money}", best=best)
+    mark(ax, best.interval, best.annual_cost, label, below=True)
+    return ax
+
+
+def _curve(ax: Axes, model: Any, values: FloatArray, end: float) -> FloatArray:
+    count = max(model.index(end) + 1, 6)
+    chosen = slice(0, count, -(-count // MOST_POINTS))
+    ax.plot(model.times[chosen], values[chosen], marker="o" if count <= 70 else "", ms=3)
+    ax.set_xlim(0, model.times[count - 1])
+    return values[chosen]

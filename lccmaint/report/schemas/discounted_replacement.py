@@ -1,0 +1,50 @@
+"""Notebook 01. The defaults are the cylinder of paper 1, section 3.4."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from lccmaint.errors import InputError
+from lccmaint.report.schemas.base import Study, parameter
+from lccmaint.report.schemas.fields import Count, Money, Positive, Probability, Rate, Text
+from lccmaint.report.schemas.lifetime import Lifetime
+
+
+class Parameters(Study):
+    title: Text = parameter("Swing bridge cylinder", "Title of the report")
+    currency: Text = parameter("€", "Sign or name of the money unit; a label, never converted")
+    preventive_cost: Positive = parameter(30_000, "Cost of a planned replacement", "money")
+    failure_cost: Positive = parameter(
+        100_000, "Whole cost of a failure and its replacement", "money"
+    )
+    discount_rate: Rate = parameter(0.05, "Real discount rate", "a year")
+    lifetime: Lifetime = parameter(
+        {"distribution": "normal", "mean": 15, "sd": 1.5}, "Life of the asset", "years"
+    )
+    assets: Count = parameter(1, "Number of like assets")
+    initial_cost: Money | None = parameter(
+        None, "First purchase; the planned cost if left out", "money"
+    )
+    operating_cost: Money = parameter(0, "Operating cost of a new asset", "money a year")
+    operating_cost_growth: Money = parameter(
+        0, "Rise in operating cost with each year of age", "money a year"
+    )
+    salvage_value: Money = parameter(
+        0, "Received for an asset that is replaced as planned", "money"
+    )
+    demolition_cost: Money = parameter(0, "Paid at every replacement, planned or not", "money")
+    minimum_reliability: Annotated[Probability, Field(lt=1)] = parameter(
+        0, "Least chance of reaching the planned replacement without a failure"
+    )
+    steps_per_year: Annotated[Count, Field(le=52)] = parameter(
+        1, "Steps a year of the stepwise calculation"
+    )
+
+    @model_validator(mode="after")
+    def _replacement_costs_something(self) -> Self:
+        if self.salvage_value >= self.preventive_cost + self.demolition_cost:
+            raise InputError(
+                "salvage_value: must be less than preventive_cost plus demolition_cost, or "
+                "replacing without pause would cost nothing"
+            )
+        return self
