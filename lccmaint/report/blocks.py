@@ -4,6 +4,8 @@
 MIME = "application/vnd.lccmaint+json"
 # Where a notebook finds the results of another report, below its working folder.
 RESULTS_READ = "results/{}.json"
+# Names the reports folder for a notebook that runs outside the pipeline.
+REPORTS_FOLDER = "LCCMAINT_REPORTS"
 # Environment variables that the pipeline sets for the kernel.
 OUTPUT_FOLDER = "LCCMAINT_OUTPUT"
 NUMBERS_ONLY = "LCCMAINT_NUMBERS_ONLY"

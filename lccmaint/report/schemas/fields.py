@@ -90,6 +90,12 @@ def _date(value: Any) -> datetime.date:
         ) from None
 
 
+def _report_name(name: str) -> str:
+    if not re.fullmatch(r"[^./\\][^/\\]*", name):
+        raise InputError(f"must be the name of a report folder, and not a path; got {name}")
+    return name
+
+
 def find_file(name: str, folder: Path) -> Path:
     """The file that a parameter names: relative to `folder`, or shipped if ``example:NAME``."""
     if name.startswith(EXAMPLE):
@@ -120,5 +126,6 @@ Probability = Annotated[float, BeforeValidator(_probability)]
 Whole = Annotated[int, BeforeValidator(_whole), Field(ge=0)]
 Count = Annotated[int, BeforeValidator(_whole), Field(ge=1)]
 Text = Annotated[str, BeforeValidator(_text), Field(max_length=300)]
+ReportName = Annotated[Text, AfterValidator(_report_name)]
 Date = Annotated[datetime.date, BeforeValidator(_date)]
 DataFile = Annotated[Path, AfterValidator(_locate), PlainSerializer(_file_name, return_type=str)]
