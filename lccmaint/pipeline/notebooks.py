@@ -36,7 +36,7 @@ def find_notebook(name: Any, folder: Path) -> Notebook:
         )
     if name.lower().endswith(".ipynb"):
         return own_notebook(folder / name.replace("\\", "/"))
-    return _shipped(name)
+    return _shipped(str(name))
 
 
 @functools.cache

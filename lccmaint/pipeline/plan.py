@@ -2,6 +2,7 @@
 
 import dataclasses
 import functools
+import json
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path, PurePosixPath, PureWindowsPath
 from typing import Any
@@ -167,7 +168,7 @@ def make_job(
         }
         values = {**values, **{k: v for k, v in files.items() if v != getattr(parameters, k)}}
         parameters = notebook.schema.read(values)
-    given = parameters.model_dump(mode="json", exclude_unset=True)
+    given = json.loads(parameters.model_dump_json(exclude_unset=True))
     inputs = {place: read(path) for place, path in staged.items()}
     if notebook.folder:
         inputs[notebook.name] = notebook.source

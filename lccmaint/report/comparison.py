@@ -42,7 +42,7 @@ class Comparison:
             raise InputError(f"compare: {error}") from None
         keys = wanted.compare or [key for key in known if key.startswith("headline.")] or known[:4]
         # In results.json an interval of "never" is null.
-        self.results = {
+        self.results: dict[str, list[Any]] = {
             key: [
                 math.inf
                 if numbers.get(key, 0) is None and _format(key) == "years"
