@@ -1,6 +1,7 @@
 """What every table of ages shares: the usual headings, the unit of time and the as-of date."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any
 
@@ -49,17 +50,28 @@ def years_between(start: Any, end: Any) -> FloatArray:
     return (end - start) / np.timedelta64(1, "D") / CALENDAR_UNITS_PER_YEAR["days"]
 
 
+@dataclass(frozen=True)
+class TimeUnit:
+    """The unit of a file's ages and, if they are to become years, how many of it make a year."""
+
+    name: str
+    per_year: float | None = None
+
+    def convert(self, ages: FloatArray) -> FloatArray:
+        """The ages in years, or as they are if that was not asked for."""
+        return ages / (self.per_year or 1)
+
+
 def time_unit(
     table: Table,
     ages: Mapping[str, FloatArray],
     unit: str | None,
     usage_per_year: float | None,
     yearly: bool,
-) -> tuple[str, float]:
-    """The unit in which to give the columns `ages`, and the factor that takes them there.
+) -> TimeUnit:
+    """The unit of the columns `ages`. The table's notes record where it came from.
 
-    Ages become years if `usage_per_year` is given or `yearly` demands it, and otherwise stay as
-    they are. The table's notes record where the unit came from.
+    Ages are to become years if `usage_per_year` is given or `yearly` demands it.
     """
     headed = {found: table.heading(name) for name in ages if (found := table.unit(name))}
     if len(headed) > 1:
@@ -70,10 +82,10 @@ def time_unit(
     if unit is not None:
         unit = UNITS.get(word(unit), unit)
         despite = "".join(f", despite the heading {h!r}" for u, h in headed.items() if u != unit)
-        table.notes.append(f"Ages are in {unit}, as `unit` says{despite}.")
+        table.note(f"Ages are in {unit}, as `unit` says{despite}.")
     elif headed:
         (unit,) = headed
-        table.notes.append(f"Ages are in {unit}, as the heading says.")
+        table.note(f"Ages are in {unit}, as the heading says.")
     elif usage_per_year is not None:
         unit = "units of usage"
     else:
@@ -84,7 +96,7 @@ def time_unit(
                 name,
                 "is too great for an age in years. Set `unit`, such as `unit: hours`",
             )
-        table.notes.append("Ages are taken to be in years: neither a heading nor `unit` names one.")
+        table.note("Ages are taken to be in years: neither a heading nor `unit` names one.")
 
     per_year = CALENDAR_UNITS_PER_YEAR.get(unit)
     if usage_per_year is not None:
@@ -92,11 +104,11 @@ def time_unit(
             raise InputError(f"{table.file}: ages are in years already. Remove `usage_per_year`.")
         per_year = single("usage_per_year", positive("usage_per_year", usage_per_year))
     elif not yearly or unit == "years":
-        return unit, 1.0
+        return TimeUnit(unit)
     if per_year is None:
         raise InputError(
             f"{table.file}: ages are in {unit}, but rates and costs are by the year. Set "
             f"`usage_per_year` to the {unit} that one asset runs in a year."
         )
-    table.notes.append(f"Ages are converted to years at {per_year:,.6g} {unit} a year.")
-    return "years", 1 / per_year
+    table.note(f"Ages are converted to years at {per_year:,.6g} {unit} a year.")
+    return TimeUnit(unit, per_year)

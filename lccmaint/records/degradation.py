@@ -49,12 +49,11 @@ class GammaProcessFit:
 
 @dataclass(frozen=True, eq=False)
 class Readings:
-    """Deterioration since new of each `asset` at the ages `time`, which are in `unit`."""
+    """Deterioration since new of each `asset` at the ages `time`, in years."""
 
     time: FloatArray
     level: FloatArray
     asset: Any
-    unit: str
     notes: list[str]
 
 
@@ -113,7 +112,6 @@ def read_readings(
     method: str = "likelihood",
     unit: str | None = None,
     usage_per_year: float | None = None,
-    yearly: bool = False,
 ) -> Readings:
     """Readings that move from `new_level` towards `failure_level`, be that up or down."""
     table = read_table(path, _COLUMNS, options)
@@ -126,8 +124,8 @@ def read_readings(
     if method == "likelihood":
         problem = "is no nearer to failure than the reading before it, or than `new_level`"
         table.require((span == 0) | (rise > 0), "level", f"{problem}: {_NEEDS_MOMENTS}")
-    unit, factor = time_unit(table, {"time": ages}, unit, usage_per_year, yearly)
-    return Readings(ages * factor, levels, assets, unit, table.notes)
+    found = time_unit(table, {"time": ages}, unit, usage_per_year, yearly=True)
+    return Readings(found.convert(ages), levels, assets, table.notes)
 
 
 def _increments(

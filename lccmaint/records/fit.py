@@ -59,9 +59,17 @@ class LifetimeFit:
             )
         return intervals
 
+    def plausible_parameters(self, level: float = 0.95) -> dict[str, FloatArray]:
+        """Arrays of the parameters round the edge of the confidence region."""
+        edge = self._edge(level)[0]
+        with np.errstate(all="ignore"):  # far along an open side, a lifetime may cease to be one
+            lifetimes = FAMILIES[self.distribution].freeze(**edge)
+            usable = (lifetimes.sf(0) > 1e-5) & (np.abs(np.log(lifetimes.isf(1e-6))) < 100)
+        return {name: values[usable] for name, values in edge.items()}
+
     def plausible_lifetimes(self, level: float = 0.95) -> Any:
-        """The lifetimes round the edge of the confidence region, as one distribution of arrays."""
-        return FAMILIES[self.distribution].freeze(**self._edge(level)[0])
+        """The lifetimes that have those parameters, as one distribution of arrays."""
+        return FAMILIES[self.distribution].freeze(**self.plausible_parameters(level))
 
     def _edge(self, level: float) -> tuple[dict[str, FloatArray], Any]:
         """Parameters where rays from the maximum leave the region, and which rays never do."""

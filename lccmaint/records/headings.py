@@ -34,7 +34,7 @@ class Header:
 
 
 def find_header(
-    file: str, grids: Sequence[Grid], columns: Sequence[Column], mapped: Mapping[str, str]
+    file: str, grids: Sequence[Grid], columns: Sequence[Column], mapped: Mapping[str, str | None]
 ) -> Header:
     """The first row that names most of the columns or, if none is named, the first widest row."""
     names = [column.name for column in columns]
@@ -50,7 +50,7 @@ def find_header(
     rivals = [other.sheet for (named, _), other, _, _ in found if named == score[0]]
     if grid.sheet is not None and len(rivals) > 1 and (score[0] or not columns):
         raise InputError(
-            f"{file}: the sheets {_listed(rivals)} could each be the table. Choose with `sheet`."
+            f"{file}: the sheets {quoted(rivals)} could each be the table. Choose with `sheet`."
         )
     where = f"{file}, row {row}"
     if not columns:
@@ -62,10 +62,10 @@ def find_header(
         name, places = column.name, matches.get(column.name, [])
         if len(places) > 1:
             raise InputError(
-                f"{where}: the columns {_listed([headings[i] for i in places])} could each be "
+                f"{where}: the columns {quoted([headings[i] for i in places])} could each be "
                 f"`{name}`. Rename one, or choose with `columns: {{{name}: HEADING}}`."
             )
-        if not places and (column.required or name in mapped):
+        if not places and (column.required or mapped.get(name)):
             raise missing_column(where, headings, name, mapped.get(name))
     return Header(grid, row, headings, {name: places[0] for name, places in matches.items()})
 
@@ -77,17 +77,19 @@ def missing_column(
     if UNDECODED.search("".join(headings)):
         return InputError(f"{where}: the header {ENCODING_ADVICE}.")
     return InputError(
-        f"{where}: there is no column {heading or name!r} among {_listed(headings)}. "
+        f"{where}: there is no column {heading or name!r} among {quoted(headings)}. "
         f"Name the right one with `columns: {{{name}: HEADING}}`."
     )
 
 
-def _listed(texts: Sequence[str | None]) -> str:
-    return ", ".join([repr(text[:40]) for text in texts if text][:30])
+def quoted(texts: Sequence[str | None]) -> str:
+    """A file's own words in a message: quoted, cut short, and with ? for what was not decoded."""
+    words = [repr(UNDECODED.sub("?", text[:60])) for text in texts if text]
+    return ", ".join(words[:30]) + (f" and {len(words) - 30:,} more" if len(words) > 30 else "")
 
 
 def _best_row(
-    grid: Grid, columns: Sequence[Column], mapped: Mapping[str, str]
+    grid: Grid, columns: Sequence[Column], mapped: Mapping[str, str | None]
 ) -> tuple[tuple[int, int], Grid, int, list[str]] | None:
     rows = [[_heading(cell) for cell in row] for row in grid.head]
     # Only words count towards the width, so that decimal commas do not pass for separators.
@@ -108,13 +110,15 @@ def _heading(cell: Cell) -> str:
 
 
 def _matches(
-    headings: Sequence[str], columns: Sequence[Column], mapped: Mapping[str, str]
+    headings: Sequence[str], columns: Sequence[Column], mapped: Mapping[str, str | None]
 ) -> dict[str, list[int]]:
     """For each column found, the places that match it best."""
     keys = {place: word(heading) for place, heading in enumerate(headings) if heading}
     bare = {place: _without_unit(headings[place]) for place in keys}
     matches = {}
     for name, heading in mapped.items():
+        if heading is None:
+            continue
         exact = [place for place in keys if headings[place] == _heading(heading)]
         matches[name] = exact or [place for place in keys if keys[place] == word(str(heading))]
     free = [place for place in keys if not any(place in taken for taken in matches.values())]

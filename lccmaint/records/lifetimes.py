@@ -11,7 +11,15 @@ import pandas as pd
 
 from lccmaint.core.checks import FloatArray
 from lccmaint.errors import InputError
-from lccmaint.records.ages import AGE_HEADINGS, ID, INSTALLED, as_date, time_unit, years_between
+from lccmaint.records.ages import (
+    AGE_HEADINGS,
+    ID,
+    INSTALLED,
+    TimeUnit,
+    as_date,
+    time_unit,
+    years_between,
+)
 from lccmaint.records.cells import word
 from lccmaint.records.files import MAX_ROWS
 from lccmaint.records.sample import FAILED, FAILED_BETWEEN, RUNNING, Sample
@@ -47,10 +55,10 @@ _YES, _NO = ("1", "1 0", "1 00", "yes", "y", "true"), ("0", "0 0", "0 00", "no",
 
 @dataclass(frozen=True, eq=False)
 class Records:
-    """What a file of records holds: the sample, its unit of time, and notes on the reading."""
+    """The sample in a file of records, the file's unit of time, and notes on the reading."""
 
     sample: Sample
-    unit: str
+    unit: TimeUnit
     notes: list[str]
 
 
@@ -96,7 +104,10 @@ def read_records(
     # Counted rows are written out, so that the three columns alone give the right fit.
     repeats = sample.count.astype(int)
     frame = pd.DataFrame({name: np.repeat(values, repeats) for name, values in columns.items()})
-    frame.attrs = {"unit": records.unit, "notes": records.notes}
+    frame.attrs = {
+        "unit": "years" if records.unit.per_year else records.unit.name,
+        "notes": records.notes,
+    }
     return frame
 
 
@@ -113,27 +124,38 @@ def load_records(
 ) -> Records:
     """As `read_records`, with counted rows kept. `yearly` demands ages in years."""
     table = read_table(path, _COLUMNS, options)
-    if "id" in table and "count" not in table and word(table.heading("id")) != "unit":
-        table.require_unique("id", "Give each life its own id, or rename the column to ignore it")
-    if "time" in table and "installed" not in options.columns:
+    if "id" in table and "count" not in table:
+        table.require_unique("id", "If the rows are separate lives, set `columns: {id: null}`")
+    if "time" in table and not _prefers_dates(table, options):
         lower, upper, entry = _from_ages(table, events or {}, all_failed)
         ages = {"time": lower, "upper": np.where(np.isinf(upper), 0, upper), "entry": entry}
         present = {name: values for name, values in ages.items() if name in table}
-        unit, factor = time_unit(table, present, unit, usage_per_year, yearly)
+        found = time_unit(table, present, unit, usage_per_year, yearly)
     elif "installed" in table:
         if usage_per_year is not None or word(unit or "years") not in ("year", "years"):
             raise InputError(
                 f"{table.file}: dates give ages in years. Remove `unit` and `usage_per_year`."
             )
         lower, upper, entry = _from_dates(table, events or {}, as_date(as_of))
-        unit, factor = "years", 1.0
+        found = TimeUnit("years")
     else:
         raise table.missing("time", "For dates instead of ages, name `installed` and `failed`.")
     count = table.numbers("count") if "count" in table else np.ones(len(table))
     if "count" in table:
         table.require((count >= 0) & (count % 1 == 0), "count", "is not a whole number of units")
-    sample = Sample.checked(lower * factor, None, entry * factor, upper * factor, count)
-    return Records(sample, unit, table.notes)
+    lower, upper, entry = map(found.convert, (lower, upper, entry))
+    return Records(Sample.checked(lower, None, entry, upper, count), found, table.notes)
+
+
+def _prefers_dates(table: Table, options: ReadOptions) -> bool:
+    """Whether a file with ages is to be read by its dates: the ages may be those of today."""
+    if options.columns.get("time") or "installed" not in table:
+        return False
+    failures = table.text("failed") if "failed" in table else ()
+    dated = any(sum(map(str.isdigit, text)) >= 4 for text in failures)
+    return bool(options.columns.get("installed")) or (
+        dated and table.unit("time") in (None, "years")
+    )
 
 
 def _from_ages(
@@ -157,11 +179,11 @@ def _from_ages(
     elif bounded:
         cases = [np.isnan(upper), np.isnan(time), upper == time]
         kind = np.select(cases, ["censored", "left", "failed"], "interval")
-    elif table.ignored and not all_failed:
+    elif table.unused and not all_failed:
         raise table.missing("event", "If every record is a failure, set `all_failed: true`.")
     else:
         kind = np.full(len(table), "failed")
-        table.notes.append("There is no event column, so every record counts as a failure.")
+        table.note("There is no event column, so every record counts as a failure.")
 
     left, running = kind == "left", kind == "censored"
     table.require(~np.isnan(time) | (left & ~np.isnan(upper)), "time", "is not a number")
@@ -239,7 +261,7 @@ def _from_dates(
     else:
         entry, name = np.fmax(watched, 0), "observed_from"
     table.require(entry <= lower, name, "is an entry after the exit")
-    table.notes.append(
+    table.note(
         "Ages are the years from installation to failure or removal"
         + (f", or else to {as_of}." if as_of else ".")
     )
@@ -271,7 +293,7 @@ def _kinds(table: Table, name: str, events: Mapping[Any, str]) -> Any:
         "`events: {scrapped: failed, sold: censored}`",
     )
     read = [f"{text!r} as {kind}" for text, kind in zip(texts[:12], kinds[:12], strict=True)]
-    table.notes.append(f"Events are read so: {', '.join(read)}.")
+    table.note(f"Events are read so: {', '.join(read)}.")
     return kinds[index]
 
 

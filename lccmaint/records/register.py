@@ -1,5 +1,6 @@
 """An asset register from a table: id, class or lifetime, age or installation date, and costs."""
 
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -72,7 +73,7 @@ def read_register(
     ids = table.text("id")
     table.require(ids != "", "id", "should name the asset")
     table.require_unique("id")
-    age = _ages(table, "installed" in options.columns, as_of, unit, usage_per_year)
+    age = _ages(table, bool(options.columns.get("installed")), as_of, unit, usage_per_year)
     group, lifetimes = _own_lifetimes(table)
     labels = _classes(table, classes, needed=group == "")
     group = np.where(group == "", labels, group)
@@ -89,7 +90,7 @@ def read_register(
         table.require(~np.isnan(costs[-1]), name, f"has no `{name}` of its class to fall back on")
         table.require(costs[-1] > 0, name, "is not a cost above zero")
         if filled := np.isnan(given).sum():
-            table.notes.append(f"Assets that take their class's {name}: {filled:,}.")
+            table.note(f"Assets that take their class's {name}: {filled:,}.")
     labels = np.where(labels == "", group, labels)
     return Register(ids, labels, group, lifetimes, age, costs[0], costs[1], table.notes)
 
@@ -100,7 +101,7 @@ def _ages(
     if "age" in table and not dated:
         age = table.numbers("age")
         table.require(age >= 0, "age", "is a negative age")
-        return age * time_unit(table, {"age": age}, unit, usage_per_year, yearly=True)[1]
+        return time_unit(table, {"age": age}, unit, usage_per_year, yearly=True).convert(age)
     if "installed" not in table:
         raise table.missing("age", "For a date instead of an age, name `installed`.")
     if as_of is None:
@@ -110,7 +111,7 @@ def _ages(
         )
     (installed,) = table.dates("installed", latest=as_of)
     table.require(~np.isnat(installed), "installed", "should be the date of installation")
-    table.notes.append(f"Ages are the years from installation to {as_of}.")
+    table.note(f"Ages are the years from installation to {as_of}.")
     return years_between(installed, np.datetime64(as_of)).clip(0)
 
 
@@ -143,19 +144,19 @@ def _own_lifetimes(table: Table) -> tuple[Any, dict[str, Any]]:
             group[rows] = label = f"(own {key})"
             lifetimes[label] = FAMILIES[key].freeze(*(values[name][rows] for name in names))
     if lifetimes:
-        table.notes.append(f"Assets with a lifetime of their own: {(group != '').sum():,}.")
+        table.note(f"Assets with a lifetime of their own: {(group != '').sum():,}.")
     return group, lifetimes
 
 
 def _classes(table: Table, classes: Mapping[str, AssetClass], needed: Any) -> Any:
-    """Each row's class, spelt as in `classes`. Only a row with its own lifetime may have another."""
+    """Each row's class, spelt as in `classes`. A row with its own lifetime may have any."""
     if "class" not in table:
         if needed.any() and len(classes) != 1:
             raise table.missing("class", "Or give every row a `distribution` and its parameters.")
         return np.full(len(table), next(iter(classes)) if len(classes) == 1 else "", dtype=object)
 
     def key(name: str) -> str:  # case and spacing do not matter, but A+ is not A-
-        return "".join(name.casefold().replace("_", " ").split())
+        return "".join(unicodedata.normalize("NFKC", name).casefold().replace("_", " ").split())
 
     spelt = {key(name): name for name in classes}
     if len(spelt) < len(classes):

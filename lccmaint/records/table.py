@@ -22,7 +22,14 @@ from numpy.typing import ArrayLike, NDArray
 from lccmaint.errors import InputError
 from lccmaint.records import cells
 from lccmaint.records.files import UNDECODED, Cell, open_grids
-from lccmaint.records.headings import ENCODING_ADVICE, Column, Header, find_header, missing_column
+from lccmaint.records.headings import (
+    ENCODING_ADVICE,
+    Column,
+    Header,
+    find_header,
+    missing_column,
+    quoted,
+)
 
 __all__ = ["Column", "ReadOptions", "Table", "read_table"]
 
@@ -32,9 +39,12 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """What settles a doubt about a file. `columns` maps our names to the file's headings."""
+    """What settles a doubt about a file.
 
-    columns: Mapping[str, str] = field(default_factory=dict)
+    `columns` maps our names to the file's headings, or to None for a column to be left unread.
+    """
+
+    columns: Mapping[str, str | None] = field(default_factory=dict)
     sheet: str | None = None
     encoding: str | None = None
     delimiter: str | None = None
@@ -62,22 +72,43 @@ class Table:
         self.names = list(header.places)
         self._header, self._options = header, options
         self._numeric = [name for name in numeric if name in header.places]
-        self.ignored = [
-            heading
-            for place, heading in enumerate(header.headings)
-            if heading and place not in header.places.values()
-        ]
         rows, columns = _read_rows(file, header)
         self.rows = np.array(rows)
         # Each distinct cell is parsed once: a column is its distinct cells and an index into them.
         self._columns = {name: _distinct(column) for name, column in columns.items()}
-        self.notes = self._describe()
+        self._used: set[str] = set()
+        self._remarks: list[str] = []
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def __contains__(self, name: str) -> bool:
         return name in self._columns
+
+    @property
+    def unused(self) -> list[str]:
+        """The headings of the columns that have not been taken so far."""
+        used = {self._header.places[name] for name in self._used}
+        return [h for place, h in enumerate(self._header.headings) if h and place not in used]
+
+    @property
+    def notes(self) -> list[str]:
+        """What has been read, skipped and assumed so far, in sentences for a report."""
+        header = self._header
+        used = ", ".join(
+            repr(self.heading(name)) + (f" as {name}" if self.heading(name) != name else "")
+            for name in sorted(self._used, key=header.places.__getitem__)
+        )
+        notes = [
+            f"{self.file} is read as {header.grid.form}: the header in row {header.row}, and "
+            f"{len(self):,} {'row' if len(self) == 1 else 'rows'} below it.",
+            f"Columns used: {used or 'none'}.",
+        ]
+        if self.unused:
+            notes.append(f"Columns not used: {quoted(self.unused)}.")
+        if blank := self.rows[-1] - header.row - len(self):
+            notes.append(f"Empty rows skipped: {blank:,}.")
+        return notes + self._remarks
 
     def heading(self, name: str) -> str:
         """The column's heading as typed."""
@@ -101,7 +132,7 @@ class Table:
             more = f" The same goes for {bad.size - 1:,} more of the rows." if bad.size > 1 else ""
             raise InputError(
                 f"{self.file}, row {self.rows[bad[0]]}, column {self.heading(name)!r}: "
-                f"{repr(text[:60]) if text else 'the empty cell'} {problem}.{more}"
+                f"{quoted([text]) if text else 'the empty cell'} {problem}.{more}"
             )
 
     def require_unique(self, name: str, advice: str = "Give each row its own") -> None:
@@ -114,6 +145,7 @@ class Table:
 
     def text(self, name: str) -> NDArray[Any]:
         """The cells as trimmed text, so that 007 and =A1 stay what they are."""
+        self._used.add(name)
         index, distinct = self._columns[name]
         texts = list(map(str, distinct))
         if not "".join(texts).isascii():
@@ -124,6 +156,7 @@ class Table:
 
     def numbers(self, name: str, empty: float | None = None) -> NDArray[np.float64]:
         """The cells as finite numbers. An empty cell is `empty`, or an error without it."""
+        self._used.add(name)
         index, distinct = self._columns[name]
         texts = self._number_texts(name)
         decimal = self._decimal_mark(name, texts)
@@ -157,7 +190,7 @@ class Table:
         if form is None:
             orders = (cells.date_order(text) for _, texts in columns for text in texts)
             if form := next(filter(None, orders), None):
-                self._note(f"Dates are read {form}, as some of them can only be.")
+                self.note(f"Dates are read {form}, as some of them can only be.")
         last = datetime.combine(latest or date.max, time.max)
         result = []
         for name, (index, texts) in zip(names, columns, strict=True):
@@ -165,7 +198,7 @@ class Table:
             for code, text in enumerate(map(cells.tidy_number, texts)):
                 try:
                     if form != "serial" and re.fullmatch(r"(1[6-9]|20)\d\d(\.0)?", text):
-                        self._note("A year without a day is read as 1 July of that year.")
+                        self.note("A year without a day is read as 1 July of that year.")
                         middle = datetime(int(text[:4]), 7, 1)
                         in_last_year = middle > last and middle.year == last.year
                         moments.append(datetime.combine(last, time.min) if in_last_year else middle)
@@ -178,9 +211,10 @@ class Table:
             result.append(values)
         return result
 
-    def _note(self, sentence: str) -> None:
-        if sentence not in self.notes:
-            self.notes.append(sentence)
+    def note(self, sentence: str) -> None:
+        """Add to the notes."""
+        if sentence not in self._remarks:
+            self._remarks.append(sentence)
 
     def _number_texts(self, name: str) -> list[str]:
         """The distinct cells, tidied and without a currency sign. A true number gives ""."""
@@ -197,7 +231,7 @@ class Table:
             )
         if not signs:
             return texts
-        self._note(f"Amounts in {self.heading(name)!r} are marked {signs[0]}, and not converted.")
+        self.note(f"Amounts in {self.heading(name)!r} are marked {signs[0]}, and not converted.")
         return [cells.CURRENCY.sub("", text) for text in texts]
 
     def _decimal_mark(self, name: str, texts: list[str]) -> str:
@@ -222,25 +256,8 @@ class Table:
                     'the file writes a half as 0.5, or `decimal: ","` if as 0,5',
                 )
         if mark == ",":
-            self._note("Numbers are read with a decimal comma.")
+            self.note("Numbers are read with a decimal comma.")
         return str(mark)
-
-    def _describe(self) -> list[str]:
-        header = self._header
-        used = ", ".join(
-            repr(self.heading(name)) + (f" as {name}" if self.heading(name) != name else "")
-            for name in self.names
-        )
-        notes = [
-            f"{self.file} is read as {header.grid.form}: the header in row {header.row}, and "
-            f"{len(self):,} {'row' if len(self) == 1 else 'rows'} below it.",
-            f"Columns used: {used}.",
-        ]
-        if self.ignored:
-            notes.append(f"Columns not used: {', '.join(map(repr, self.ignored))}.")
-        if blank := self.rows[-1] - header.row - len(self):
-            notes.append(f"Empty rows skipped: {blank:,}.")
-        return notes
 
 
 def read_table(

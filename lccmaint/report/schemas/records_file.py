@@ -1,0 +1,34 @@
+"""A key that names a table of observations, alone or with the options for reading it."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from pydantic import model_validator
+
+from lccmaint.errors import InputError
+from lccmaint.report.schemas.base import REQUIRED, parameter
+from lccmaint.report.schemas.fields import DataFile
+from lccmaint.report.schemas.records import TableOptions
+
+if TYPE_CHECKING:
+    from lccmaint.records.table import Column, Table
+
+
+class RecordsFile(TableOptions):
+    """``usage.csv``, or ``{file: usage.xlsx, sheet: Buses}``."""
+
+    file: DataFile = parameter(REQUIRED, "CSV, TSV or xlsx file")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _name_alone(cls, value: Any) -> Any:
+        return value if isinstance(value, Mapping | cls) else {"file": value}
+
+    def read(self, *columns: "Column") -> "Table":
+        """The table. Its `age` column must be in years."""
+        from lccmaint.records.table import read_table
+
+        table = read_table(self.file, columns, self.read_options())
+        if (unit := table.unit("age")) not in (None, "years"):
+            raise InputError(f"{self.file.name}: the ages are in {unit}; give them in years")
+        return table
