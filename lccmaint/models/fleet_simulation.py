@@ -17,7 +17,6 @@ from numpy.typing import NDArray
 from lccmaint.core import checks
 from lccmaint.core.checks import FloatArray
 
-WARM_UP = 15.0
 BATCHES = 20
 
 
@@ -46,18 +45,20 @@ def simulate_fleet(
     requests: int = 100_000,
     arrival_cv: float = 1.0,
     job_cv: float = 1.0,
+    warm_up: float = 15.0,
     seed: int = 0,
 ) -> FleetSimulation:
     """Serve `requests` requests with cohorts of the given sizes, listed newest first.
 
     The gaps between requests and the lengths of jobs are gamma distributed with the given
     coefficients of variation: 1 is exponential, 0 is clockwork, and more than 1 is bursts.
+    The fleet starts idle, and counting starts after `warm_up` mean job lengths.
     """
     sizes = [checks.whole_number("cohorts", size, least=0) for size in cohorts]
     vehicles = checks.whole_number("the sum of cohorts", sum(sizes), least=1)
     load = checks.single("offered_load", checks.positive("offered_load", offered_load))
     requests = checks.whole_number("requests", requests, least=BATCHES)
-    skipped = int(WARM_UP * load)
+    skipped = int(checks.single("warm_up", checks.non_negative("warm_up", warm_up)) * load)
     rng = np.random.default_rng(seed)
     arrival = np.cumsum(_draw(rng, "arrival_cv", arrival_cv, skipped + requests)) / load
     length = _draw(rng, "job_cv", job_cv, arrival.size)

@@ -115,7 +115,7 @@ class SShapedImprovement:
         grid = np.stack(
             np.meshgrid(*np.linspace(bounds[0], bounds[1], 21)[1:-1].T), axis=-1
         ).reshape(-1, 2)
-        starts = sorted(grid, key=lambda logs: np.square(curve(logs)[1]).sum())[:5]
+        starts = grid[np.argsort([np.square(curve(logs)[1]).sum() for logs in grid])[:5]]
         fits = [
             least_squares(lambda logs: curve(logs)[1], x, bounds=bounds, xtol=1e-12, gtol=1e-12)
             for x in starts

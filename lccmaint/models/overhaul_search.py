@@ -78,7 +78,7 @@ class Cycle:
         rough: dict[int, Schedule] = {}
         # Halving the horizon gives every replacement age at least half of some grid's steps.
         for horizon in ages[-1] / 2.0 ** np.arange(np.log2(ages[-1] / ages[0])):
-            for schedule in self._on_grid(horizon, counts[-1]):
+            for schedule in self._on_grid(horizon, counts):
                 if (count := len(schedule.times)) in counts:
                     rough[count] = min(schedule, rough.get(count, schedule))
         starts = [best, *sorted(rough.values())[:_STARTS]]
@@ -101,8 +101,8 @@ class Cycle:
         spent = self.replacement_cost * discount(self.r, age) + self.operating_cost_until(age)
         return (spent - net_saving) / annuity(self.r, age)
 
-    def _on_grid(self, horizon: float, most: int) -> Iterator[Schedule]:
-        """The best schedule on a grid up to `horizon`, with 1, 2, ... `most` overhauls.
+    def _on_grid(self, horizon: float, counts: range) -> Iterator[Schedule]:
+        """The best schedule on a grid up to `horizon`, with 1, 2, ... overhauls.
 
         `saving[i]` is the most that overhauls can save in a life of length `grid[i]`. Since
         overhaul, `grid[j]` is the life left after the first one, which is a shorter problem of
@@ -122,10 +122,13 @@ class Cycle:
 
         saving, choices = np.zeros(grid.size), []
         without, length = self._rate(grid, saving), annuity(self.r, grid)
-        for _ in range(min(most, grid.size - 1)):
-            options = gain + carried * saving
+        for _ in range(min(counts[-1], grid.size - 1)):
+            options = carried * saving
+            options += gain
             choices.append(options.argmax(axis=1))
-            saving = options[np.arange(grid.size), choices[-1]]
+            fewer, saving = saving, options[np.arange(grid.size), choices[-1]]
+            if 0 in counts and np.all(saving <= fewer):
+                return  # One more overhaul helps no life, so no further one will.
             rates = without - saving / length
             path = [int(rates.argmin())]
             for choice in reversed(choices):

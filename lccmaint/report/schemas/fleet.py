@@ -1,0 +1,139 @@
+"""Parameters of notebook 05: age standards for a fleet."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, model_validator
+
+from lccmaint.errors import InputError
+from lccmaint.report.schemas.base import REQUIRED, Keys, Study, parameter
+from lccmaint.report.schemas.fields import (
+    Count,
+    Money,
+    NonNegative,
+    Number,
+    Positive,
+    Rate,
+    Text,
+    Whole,
+)
+from lccmaint.report.schemas.records_file import RecordsFile
+
+Listed = BeforeValidator(lambda value: value if isinstance(value, list | tuple) else [value])
+Power = Annotated[NonNegative, Field(le=10)]
+Age = Annotated[Count, Field(le=100)]
+ByAge = Annotated[list[Number], Listed, Field(min_length=1, max_length=100)]
+
+
+class RevenueTerm(Keys):
+    """coefficient × usage^usage_power."""
+
+    coefficient: Number = parameter(REQUIRED, "Factor of the term")
+    usage_power: Power = parameter(1, "Power of the year's usage")
+
+
+class CostTerm(Keys):
+    """coefficient × usage^usage_power × cumulative usage^cumulative_power."""
+
+    coefficient: Number = parameter(REQUIRED, "Factor of the term")
+    usage_power: Power = parameter(0, "Power of the year's usage")
+    cumulative_power: Power = parameter(0, "Power of the usage since new")
+
+
+class Parameters(Study):
+    title: Text = parameter("State highway sedans", "Title of the report")
+    currency: Text = parameter("$", "Sign or name of the money unit; a label, never converted")
+    usage_unit: Text = parameter("miles", "Unit of usage; a label, never converted")
+    size: Annotated[Count, Field(le=100_000)] = parameter(20, "Size of the fleet", "vehicles")
+    mean_usage: Positive | None = parameter(14_487, "Usage of the average vehicle", "a year")
+    full_time_usage: Positive | None = parameter(
+        None, "Usage of a vehicle that is never idle", "a year"
+    )
+    offered_load: Positive | None = parameter(
+        None, "Offered load: requests a year times the mean job in years", "vehicles"
+    )
+    load_per_vehicle: Positive = parameter(
+        0.7625,
+        "Offered load per vehicle, if only the mean usage is given",
+        assumed="The thesis prints no load. This one gives its Table 8, and makes a vehicle that "
+        "is never idle run the round distance that it mentions.",
+    )
+    purchase_price: Money = parameter(10_000, "Price of a new vehicle", "money")
+    salvage: ByAge = parameter([0], "Salvage from age 1; the last entry holds on", "money")
+    operating_cost: Annotated[list[CostTerm], Listed, Field(min_length=1, max_length=20)] = (
+        parameter(
+            [{"coefficient": 0.005, "usage_power": 0.5, "cumulative_power": 0.7}],
+            "Terms of the operating and maintenance cost",
+            "money a year",
+        )
+    )
+    cost_by_age: ByAge = parameter(
+        [0], "Further cost from age 1; the last entry holds on", "money a year"
+    )
+    revenue: Annotated[list[RevenueTerm], Listed, Field(max_length=20)] | None = parameter(
+        None, "Terms of the revenue from usage", "money a year"
+    )
+    discount_rate: Rate = parameter(0.1, "Effective discount rate", "a year")
+    min_age: Age = parameter(1, "Shortest age standard allowed", "years")
+    max_age: Age = parameter(20, "Longest age standard allowed", "years")
+    cohorts: Annotated[list[Whole], Field(min_length=1, max_length=100)] | None = parameter(
+        None, "Vehicles of each age today, from 1 to the present standard", "vehicles"
+    )
+    usage_records: RecordsFile | None = parameter(
+        None, "File with the columns age and usage, a row for each vehicle and year"
+    )
+    pair_usage: Annotated[list[Positive], Field(min_length=2, max_length=2)] = parameter(
+        [7, 3], "Two-vehicle illustration: usage of the newer and of the older", "a year"
+    )
+    pair_age_standard: Annotated[Count, Field(ge=2, le=40)] = parameter(
+        13, "Two-vehicle illustration: age standard of the concave case", "years"
+    )
+    pair_cost_cap: Positive = parameter(
+        50, "Two-vehicle illustration: cumulative usage at which cost stops rising"
+    )
+    seed: Whole = parameter(1, "Seed of the simulation")
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        demand = self.demand()
+        if len(demand) != 2:
+            raise InputError(
+                "give two of mean_usage, full_time_usage and offered_load, which fix the third; "
+                "to leave the mean usage out, write mean_usage: null"
+            )
+        if not self.assumes_load and self.load_per_vehicle != self.default("load_per_vehicle"):
+            raise InputError("load_per_vehicle cannot go with offered_load or full_time_usage")
+        if demand.get("mean_usage", 0) >= demand.get("full_time_usage", float("inf")):
+            raise InputError(
+                f"the fleet cannot deliver a mean_usage of {self.mean_usage:,.10g}: it must be less "
+                f"than full_time_usage, {self.full_time_usage:,.10g}"
+            )
+        if self.min_age > self.max_age:
+            raise InputError(f"min_age, {self.min_age}, is above max_age, {self.max_age}")
+        if self.cohorts and sum(self.cohorts) != self.size:
+            raise InputError(
+                f"cohorts add up to {sum(self.cohorts):,} vehicles, but size is {self.size:,}"
+            )
+        if max(self.salvage) > self.purchase_price:
+            raise InputError("salvage must not exceed purchase_price")
+        if self.pair_usage[0] <= self.pair_usage[1]:
+            raise InputError("pair_usage must give the newer vehicle's usage first, and greater")
+        return self
+
+    @property
+    def assumes_load(self) -> bool:
+        return self.offered_load is None and self.full_time_usage is None
+
+    def demand(self) -> dict[str, float]:
+        """The arguments of `Fleet` that say how much it is used."""
+        stated = {
+            "offered_load": self.load_per_vehicle * self.size
+            if self.assumes_load
+            else self.offered_load,
+            "mean_usage": self.mean_usage,
+            "full_time_usage": self.full_time_usage,
+        }
+        return {key: value for key, value in stated.items() if value is not None}
+
+    def describe(self, given: Any) -> list[dict[str, Any]]:
+        rows = super().describe(given)
+        return [row for row in rows if self.assumes_load or row["key"] != "load_per_vehicle"]
