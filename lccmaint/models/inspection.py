@@ -15,7 +15,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import optimize
+from scipy import linalg
 
 from lccmaint.core.checks import FloatArray, amount, positive
 from lccmaint.core.discounting import annuity, discount, require_discounting
@@ -206,32 +206,30 @@ class SequentialInspection:
         return grid[path]
 
     def _shift(self, ages: FloatArray, delay_cost: float) -> FloatArray:
-        """Slide the inner ages downhill, each by less than half the way to its neighbours."""
-        if len(ages) < 3:
-            return ages
-        life, r, gaps = self._life, self._r, np.diff(ages)
-        # The curvature in each age falls with its chance of mattering, by many decades.
-        chance = (life.sf(ages[:-2]) - life.sf(ages[2:])) * discount(r, ages[1:-1])
-        unit = delay_cost * self.periodic._uptime
-        stride = np.sqrt(self.periodic._uptime * (gaps[1:] + gaps[:-1]) / np.maximum(chance, 1e-30))
+        """Slide the inner ages downhill by damped Newton steps.
 
-        def moved(steps: FloatArray) -> FloatArray:
-            return ages + np.pad(steps * stride, 1)
+        Each gap resists a change of length like a spring, as stiff as the density of failure in
+        it. That tridiagonal matrix is near the Hessian, and unlike it is always positive.
+        """
+        life, r = self._life, self._r
 
-        def cost(steps: FloatArray) -> tuple[FloatArray, FloatArray]:
-            times = moved(steps)
+        def parts(times: FloatArray) -> tuple[FloatArray, FloatArray]:
             arrive, leave = self._price_of_reaching(times, delay_cost)
-            surviving, price, inner = life.sf(times[:-1]), arrive[1:] - leave[:-1], times[1:-1]
-            later = surviving[:-1] * (delay_cost - r * self.periodic.inspection_cost)
-            slope = discount(r, inner) * (later - surviving[1:] * delay_cost)
-            return surviving @ price / unit, (slope - life.pdf(inner) * price[1:]) * stride / unit
+            return life.sf(times[:-1]), arrive[1:] - leave[:-1]
 
-        found = optimize.minimize(
-            cost,
-            np.zeros(len(stride)),
-            jac=True,
-            method="L-BFGS-B",
-            bounds=optimize.Bounds(-0.45 * gaps[:-1] / stride, 0.45 * gaps[1:] / stride),
-            options={"ftol": 1e-15, "gtol": 1e-10, "maxiter": 60},
-        )
-        return moved(found.x)
+        for _ in range(40 if len(ages) > 2 else 0):
+            (surviving, price), inner, gaps = parts(ages), ages[1:-1], np.diff(ages)
+            density = life.pdf(inner)
+            later = surviving[:-1] * (delay_cost - r * self.periodic.inspection_cost)
+            slope = discount(r, inner) * (later - surviving[1:] * delay_cost) - density * price[1:]
+            stiff = np.maximum(-np.diff(life.sf(ages)) / gaps, np.append(density, 0))
+            stiff = delay_cost * discount(r, ages[1:]) * (stiff + 1e-9 * surviving / gaps)
+            bands = [-stiff[:-1], stiff[:-1] + stiff[1:], -stiff[1:]]
+            step = np.pad(linalg.solve_banded((1, 1), bands, -slope, check_finite=False), 1)
+            step /= max(1, 2 * (-np.diff(step) / gaps).max())
+            trials = (ages + step / 2**halvings for halvings in range(12))
+            better = next((t for t in trials if np.dot(*parts(t)) < surviving @ price), None)
+            if better is None:
+                break
+            ages = better
+        return ages
