@@ -36,6 +36,7 @@ class WeibullBelief:
 
     def __init__(self, *, shape: Any, scale: Any) -> None:
         self._shape, self._scale = proper(shape, "shape"), proper(scale, "scale")
+        self.shape, self.scale = self._shape.frozen, self._scale.frozen
         self.failures, self.survivals = np.empty(0), np.empty(0)
 
     def update(self, failures: ArrayLike = (), survivals: ArrayLike = ()) -> Self:
@@ -131,6 +132,7 @@ class GammaRateBelief:
 
     def __init__(self, *, mean_rate: Any, variation: float, measurement_sd: float = 0.0) -> None:
         self._prior = proper(mean_rate, "mean_rate")
+        self.prior = self._prior.frozen
         self.variation = single("variation", positive("variation", variation))
         self.measurement_sd = amount("measurement_sd", measurement_sd)
         self._evidence: tuple[tuple[float, FloatArray, FloatArray], ...] = ()

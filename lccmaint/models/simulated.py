@@ -5,7 +5,7 @@ cycles and divides their mean discounted cost by their mean discounted length âˆ
 estimates the cost rate. Intervals must be finite.
 """
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,6 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from lccmaint.core.checks import FloatArray
+
+_PROPOSALS, _DRAWS = 50_000, 500
 
 
 @dataclass(frozen=True)
@@ -32,23 +34,23 @@ class Simulator:
 
     def age(self, model: Any, interval: float) -> Estimate:
         """Age replacement, at once or at the next opportunity."""
-        life, planned = self._draw(model.lifetime), self._planned(model, interval)
-        end = np.minimum(life, planned)
-        cost = np.where(life <= planned, model.failure_cost, model.preventive_cost)
-        return _ratio(model, cost * _worth(model, end), end)
+        return _ratio(model, *self._age(model, interval, self._draw(model.lifetime)))
 
     def block(self, model: Any, interval: float) -> Estimate:
         """Block replacement, at once or at the next opportunity."""
-        return self._block(
-            model, interval, lambda last: last + self._draw(model.lifetime, len(last))
-        )
+
+        def after(last: FloatArray, _: Any) -> FloatArray:
+            return last + self._draw(model.lifetime, len(last))
+
+        return _ratio(model, *self._block(model, interval, after))
 
     def minimal_repair(self, model: Any, interval: float) -> Estimate:
         """Block replacement whose repairs leave the age as it was."""
-        life = model.lifetime
-        return self._block(
-            model, interval, lambda last: life.isf(life.sf(last) * self.random.random(len(last)))
-        )
+
+        def after(last: FloatArray, _: Any) -> FloatArray:
+            return model.lifetime.isf(model.lifetime.sf(last) * self.random.random(len(last)))
+
+        return _ratio(model, *self._block(model, interval, after))
 
     def group(self, model: Any, interval: float, multiples: Mapping[str, float]) -> Estimate:
         """Components replaced at multiples of one interval, and a set-up at each."""
@@ -63,15 +65,16 @@ class Simulator:
 
     def inspection(self, model: Any, times: ArrayLike) -> Estimate:
         """Inspection for a hidden failure at the given ages, and on at the last spacing."""
-        life = self._draw(model.lifetime)
-        ages = np.append(0.0, times)
+        model = getattr(model, "periodic", model)
+        life, ages = self._draw(model.lifetime), np.append(0.0, times)
         spacing = ages[-1] - ages[-2]
-        further = max(0, int(np.ceil((life.max() - ages[-1]) / spacing))) + 1
-        ages = np.append(ages[1:], ages[-1] + spacing * np.arange(1, further + 1))
-        found = np.searchsorted(ages, life)
-        end = ages[found]
+        listed = np.searchsorted(ages[1:-1], life)
+        further = np.ceil((life - ages[-1]) / spacing).clip(0)
+        end = ages[listed + 1] + spacing * further
+        paid = np.cumsum(_worth(model, ages[1:]))[listed]
+        paid += _worth(model, ages[-1]) * _visits(model, spacing, further)
         cost = (
-            model.inspection_cost * np.cumsum(_worth(model, ages))[found]
+            model.inspection_cost * paid
             + model.failure_cost * _worth(model, end)
             + model.downtime_cost * (_span(model, end) - _span(model, life))
         )
@@ -90,9 +93,12 @@ class Simulator:
 
     def condition_based(self, model: Any, interval: float, limit: float) -> Estimate:
         """Inspection of a gamma or shock process, with renewal at the limit."""
-        process = model.process
-        passages = self._shocks if hasattr(process, "shock_rate") else self._wear
-        return _inspected(model, interval, *passages(process, model.failure_level, interval, limit))
+        process, level = model.process, model.failure_level
+        if hasattr(process, "shock_rate"):
+            return _inspected(model, interval, *self._shocks(process, level, interval, limit))
+        rates = np.full(self.cycles, process.mean_rate)
+        passages = self._wear(rates, process.sd_rate / process.mean_rate, level, interval, limit)
+        return _inspected(model, interval, *passages)
 
     def markov_inspection(self, model: Any, interval: float, limit: Any) -> Estimate:
         """Inspection of a finite-state process, with renewal from the limit state on."""
@@ -138,42 +144,113 @@ class Simulator:
         annualising = np.log1p(discount_rate) * (1 + 1 / discount_rate) if discount_rate else 1
         return _mean(total / periods * annualising)
 
-    def uncertain(self, simulate: Callable[[Any], Estimate], draws: Sequence[Any]) -> Estimate:
-        """The mean of a simulated cost rate over independent draws of uncertain parameters."""
-        return _mean(np.array([simulate(draw).cost_rate for draw in draws]))
+    def weibull_belief(
+        self, model: Any, interval: float, *, belief: Any, block: bool = False
+    ) -> Estimate:
+        """Age or block replacement, averaged over shapes and scales drawn from the posterior."""
+        shapes, scales = (self._draw(prior, _PROPOSALS) for prior in (belief.shape, belief.scale))
+        likelihood = np.zeros(_PROPOSALS)
+        with np.errstate(over="ignore"):
+            for age in np.append(belief.failures, belief.survivals):
+                likelihood -= (age / scales) ** shapes
+        for age in belief.failures:
+            likelihood += np.log(shapes) + shapes * np.log(age / scales)
+        drawn, effective = self._resample(likelihood)
+
+        def after(last: FloatArray, going: Any) -> FloatArray:
+            return last + scales[drawn[going]] * self.random.weibull(shapes[drawn[going]])
+
+        if block:
+            return _mean_ratio(model, *self._block(model, interval, after), effective)
+        lives = after(np.zeros(self.cycles), slice(None))
+        return _mean_ratio(model, *self._age(model, interval, lives), effective)
+
+    def rate_belief(
+        self,
+        model: Any,
+        interval: float,
+        *,
+        belief: Any,
+        failure_level: float,
+        times: ArrayLike,
+        readings: ArrayLike,
+    ) -> Estimate:
+        """Age replacement, averaged over rates of wear drawn to match one unit's readings."""
+        rates = self._draw(belief.prior, _PROPOSALS)
+        scales, (level, likelihood) = rates * belief.variation**2, np.zeros((2, _PROPOSALS))
+        shapes = np.diff(times, prepend=0) / belief.variation**2
+        for shape, reading in zip(shapes, np.asarray(readings), strict=True):
+            if error := belief.measurement_sd:
+                # Drawing the true level near its reading wastes fewer draws than the reverse.
+                if error < np.median(scales) * np.sqrt(shape) and shape > 1:
+                    rise = (self.random.normal(reading, error, _PROPOSALS) - level).clip(1e-300)
+                    likelihood += (shape - 1) * np.log(rise) - shape * np.log(scales)
+                    likelihood -= rise / scales
+                else:
+                    rise = self.random.gamma(shape, scales)
+                    likelihood -= ((level + rise - reading) / error) ** 2 / 2
+            else:
+                rise = reading - level
+                likelihood -= shape * np.log(scales) + rise / scales
+            level += rise
+        drawn, effective = self._resample(likelihood)
+        lives = self._wear(rates[drawn], belief.variation, failure_level, interval, 0)[1]
+        return _mean_ratio(model, *self._age(model, interval, lives), effective)
+
+    def _resample(self, log_likelihood: FloatArray) -> tuple[Any, float]:
+        """A prior draw for each cycle, chosen by likelihood, and what number they are worth."""
+        weights = np.exp(log_likelihood - log_likelihood.max())
+        weights /= weights.sum()
+        drawn = self.random.choice(len(weights), _DRAWS, p=weights)
+        return drawn[np.arange(self.cycles) % _DRAWS], 1 / (1 / _DRAWS + weights @ weights)
 
     def _draw(self, distribution: Any, count: int | None = None) -> FloatArray:
-        count = self.cycles if count is None else count
-        return np.maximum(distribution.rvs(size=count, random_state=self.random), 0)
+        values = np.zeros(self.cycles if count is None else count)
+        if distribution.sf(0) < 0.5:
+            return distribution.isf(distribution.sf(0) * self.random.random(len(values)))
+        # A life is positive, so one that is not is drawn again.
+        while (again := values <= 0).any():
+            values[again] = distribution.rvs(size=again.sum(), random_state=self.random)
+        return values
+
+    def _age(self, model: Any, interval: float, life: FloatArray) -> tuple[FloatArray, FloatArray]:
+        planned = self._planned(model, interval)
+        end = np.minimum(life, planned)
+        cost = np.where(life <= planned, model.failure_cost, model.preventive_cost)
+        return cost * _worth(model, end), end
 
     def _planned(self, model: Any, interval: float) -> FloatArray:
         wait = 1 / getattr(model, "opportunity_rate", np.inf)
         return interval + self.random.exponential(wait, self.cycles)
 
     def _block(
-        self, model: Any, interval: float, after: Callable[[FloatArray], FloatArray]
-    ) -> Estimate:
+        self, model: Any, interval: float, after: Callable[[FloatArray, Any], FloatArray]
+    ) -> tuple[FloatArray, FloatArray]:
         end = self._planned(model, interval)
         cost = model.preventive_cost * _worth(model, end)
         going, last = np.arange(self.cycles), np.zeros(self.cycles)
         while going.size:
-            last = after(last)
+            last = after(last, going)
             within = last <= end[going]
             going, last = going[within], last[within]
             cost[going] += model.failure_cost * _worth(model, last)
-        return _ratio(model, cost, end)
+        return cost, end
 
     def _wear(
-        self, process: Any, failure_level: float, interval: float, limit: float
+        self,
+        rates: FloatArray,
+        variation: float,
+        failure_level: float,
+        interval: float,
+        limit: float,
     ) -> tuple[FloatArray, FloatArray]:
         """The first inspection to find the limit passed, and any earlier time of failure."""
-        shape = (process.mean_rate / process.sd_rate) ** 2 * interval
-        scale = process.sd_rate**2 / process.mean_rate
+        shape, scales = interval / variation**2, rates * variation**2
         visits, before, level = np.zeros((3, self.cycles))
         going = np.arange(self.cycles)
         while going.size:
             before[going] = level[going]
-            level[going] += self.random.gamma(shape, scale, len(going))
+            level[going] += self.random.gamma(shape, scales[going])
             visits[going] += 1
             going = going[level[going] < limit]
 
@@ -209,9 +286,10 @@ def _inspected(model: Any, interval: float, visits: FloatArray, failure: FloatAr
         end, visits, cost = np.minimum(end, failure), visits - failed, 0.0
     else:
         cost = model.downtime_cost * (_span(model, end) - _span(model, np.minimum(end, failure)))
-    paid = np.append(0, np.cumsum(_worth(model, interval * np.arange(1, visits.max() + 1))))
     renewal = np.where(failed, model.failure_cost, model.preventive_cost) * _worth(model, end)
-    return _ratio(model, cost + renewal + model.inspection_cost * paid[visits.astype(int)], end)
+    return _ratio(
+        model, cost + renewal + model.inspection_cost * _visits(model, interval, visits), end
+    )
 
 
 def _worth(model: Any, time: FloatArray) -> FloatArray:
@@ -221,6 +299,19 @@ def _worth(model: Any, time: FloatArray) -> FloatArray:
 def _span(model: Any, time: FloatArray) -> FloatArray:
     rate = np.log1p(model.discount_rate)
     return -np.expm1(-rate * time) / rate if rate else time
+
+
+def _visits(model: Any, interval: float, count: FloatArray) -> FloatArray:
+    """The worth of one unit paid at the end of each of so many intervals."""
+    one = np.array(interval)
+    return _worth(model, one) * _span(model, count * one) / _span(model, one)
+
+
+def _mean_ratio(model: Any, cost: FloatArray, end: FloatArray, effective: float) -> Estimate:
+    """The mean over the draws of each one's cost rate."""
+    draw, length = np.arange(len(cost)) % _DRAWS, _span(model, end)
+    rates = np.bincount(draw, cost) / np.bincount(draw, length)
+    return Estimate(float(rates.mean()), float(rates.std(ddof=1) / np.sqrt(effective)))
 
 
 def _ratio(model: Any, cost: FloatArray, end: FloatArray) -> Estimate:

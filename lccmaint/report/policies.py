@@ -1,0 +1,134 @@
+"""Notebook 03's policies: each solved with and without discounting, tabled and simulated."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from lccmaint.errors import InputError
+from lccmaint.models.simulated import Estimate, Simulator
+from lccmaint.report.document import Report
+
+CYCLES = 20_000
+
+
+@dataclass
+class Policy:
+    """A model that still lacks its discount rate, and the words for its decision."""
+
+    label: str
+    build: Callable[..., Any]
+    advice: str
+    _solved: dict[float, tuple[Any, Any]] = field(default_factory=dict)
+
+    def solve(self, rate: float) -> tuple[Any, Any]:
+        """The model at this discount rate, and its optimum."""
+        if rate not in self._solved:
+            try:
+                model = self.build(discount_rate=rate)
+                self._solved[rate] = model, model.optimum()
+            except InputError as error:
+                raise InputError(f"{self.label}: {error}") from None
+        return self._solved[rate]
+
+
+class Policies(dict[str, Policy]):
+    """The policies of one study by key, and the simulated evidence gathered so far."""
+
+    def __init__(self, report: Report) -> None:
+        self.report, self.rate = report, report.parameters.discount_rate
+        self.criteria = {"average": 0.0} | ({"discounted": self.rate} if self.rate else {})
+        self.evidence: dict[tuple[str, str], dict[str, Any]] = {}
+
+    def add(self, key: str, label: str, advice: str, model: Any, *given: Any, **named: Any) -> None:
+        """Keep a model with its arguments. `advice` is a template in which `best` is known."""
+        self[key] = Policy(label, lambda **more: model(*given, **named | more), advice)
+
+    def model(self, key: str) -> Any:
+        return self[key].solve(self.rate)[0]
+
+    def best(self, key: str) -> Any:
+        return self[key].solve(self.rate)[1]
+
+    def summary(self, key: str, rate: float | None = None) -> dict[str, Any]:
+        """The optimum as an interval, a limit and a cost rate, whatever the kind of model."""
+        best = self[key].solve(self.rate if rate is None else rate)[1]
+        interval = getattr(best, "interval", None)
+        if hasattr(best, "times"):
+            interval = best.times[0] if len(best.times) else np.inf
+        limit = getattr(best, "limit", None) if interval != np.inf else None
+        # A decision process has a cost from each state, and a new asset starts in the first.
+        return {"interval": interval, "limit": limit, "cost_rate": np.ravel(best.cost_rate)[0]}
+
+    def advice(self, key: str) -> str:
+        """The best decision in words."""
+        best, summary = self.best(key), self.summary(key)
+        words = self[key].advice
+        if summary["interval"] == np.inf:
+            words = "plan nothing, since no interval pays"
+        elif isinstance(summary["limit"], float) and summary["limit"] == 0:
+            words = "renew at the first inspection, after {best.interval:years}, whatever it shows"
+        actions = zip(getattr(best, "states", ()), getattr(best, "actions", ()), strict=True)
+        return self.report.text(words, best=best, actions=[f"{a} if {s}" for s, a in actions])
+
+    def table(self, name: str, *keys: str, caption: str) -> None:
+        """Show and record these policies' optima under each criterion."""
+        rows, optima = [], dict(self.report.results.get("optima", {}))
+        for key in keys:
+            optima[key] = {name: self[key].solve(rate)[1] for name, rate in self.criteria.items()}
+            for criterion, rate in self.criteria.items():
+                row = {"policy": self[key].label, "criterion": criterion} | self.summary(key, rate)
+                rows.append(row)
+        self.report.record(optima=optima)
+        self.show(name, rows, caption)
+
+    def show(self, name: str, rows: list[dict[str, Any]], caption: str, **formats: str) -> None:
+        """A table of summaries, without the columns that none of them fills."""
+        columns = {
+            key.replace("_", " ").capitalize(): [row[key] for row in rows]
+            for key in rows[0]
+            if any(row[key] is not None for row in rows)
+        }
+        known = {"Interval": "years", "Limit": "number", "Cost rate": "money"} | formats
+        self.report.table(name, columns, caption, {k: known[k] for k in known if k in columns})
+
+    def simulate(self, key: str, play: Callable[..., Estimate], *otherwise: Any) -> None:
+        """Play the optimum out under each criterion; or `otherwise`, where it is never to act."""
+        for criterion, rate in self.criteria.items():
+            model, best = self[key].solve(rate)
+            names = [n for n in ("interval", "times", "limit", "multiples") if hasattr(best, n)]
+            decision = [getattr(best, name) for name in names]
+            if not 0 < self.summary(key, rate)["interval"] < np.inf:
+                decision = list(otherwise)
+            # Rounded, so that an optimum's last digits cannot send the dice another way.
+            decision = [_rounded(value) for value in decision]
+            estimate = play(self.simulator(key, criterion), model, *decision)
+            self.compare(self[key].label, criterion, float(model.cost_rate(*decision)), estimate)
+
+    def simulator(self, key: str, criterion: str) -> Simulator:
+        """Random numbers of this check's own, the same whichever other sections run."""
+        return Simulator(CYCLES, seed=int.from_bytes(f"{key} {criterion}".encode()))
+
+    def compare(self, label: str, criterion: str, formula: float, estimate: Estimate) -> None:
+        """Add a row to the evidence."""
+        gap, error = estimate.cost_rate - formula, estimate.standard_error
+        self.evidence[label, criterion] = {
+            "policy": label,
+            "criterion": criterion,
+            "formula": formula,
+            "simulated": estimate.cost_rate,
+            "standard_error": error if error > 1e-9 * abs(formula) else 0.0,
+            "gap": gap / error if error > 1e-9 * abs(formula) else None,
+            # An event too rare to have been drawn adds to the cost and not to the error.
+            "agrees": abs(gap) <= 4 * error + 1e-3 * abs(formula),
+        }
+
+
+def _rounded(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        return np.cumsum([_rounded(gap) for gap in np.diff(value, prepend=0)])
+    if isinstance(value, float) and value > 0:
+        # Downwards, so that a limit stays within the failure level.
+        return min(value, float(f"{value * (1 - 5e-4):.4g}"))
+    return value

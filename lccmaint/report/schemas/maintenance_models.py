@@ -1,0 +1,285 @@
+"""Notebook 03. The review prints no numbers: the defaults are the cylinder and made-up cases."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from lccmaint.errors import InputError
+from lccmaint.report.schemas.base import Keys, Study, parameter, refuse_unknown
+from lccmaint.report.schemas.fields import (
+    Money,
+    NonNegative,
+    Number,
+    Positive,
+    Probability,
+    Rate,
+    Text,
+)
+from lccmaint.report.schemas.lifetime import Distribution, Lifetime
+
+SECTIONS = (
+    "replacement",
+    "inspection",
+    "delay_time",
+    "opportunity",
+    "group",
+    "condition",
+    "shocks",
+    "decision_process",
+    "markov_inspection",
+    "bayesian_lifetime",
+    "bayesian_transitions",
+    "bayesian_rate",
+)
+NOT_EMPTY = Field(min_length=1)
+
+
+class DelayTime(Keys):
+    delay: Distribution
+    defect_rate: Positive
+    inspection_cost: Positive
+    failure_cost: Positive
+    repair_cost: Money = 0
+
+
+class Component(Keys):
+    lifetime: Distribution
+    preventive_cost: Positive
+    failure_cost: Positive
+
+
+class Group(Keys):
+    setup_cost: Positive
+    components: Annotated[dict[Text, Component], NOT_EMPTY]
+
+
+class Shocks(Keys):
+    shock_rate: Positive
+    mean_damage: Positive
+    sd_damage: Positive
+    failure_level: Positive
+
+
+class Action(Keys):
+    cost: Number
+    to: dict[Text, Probability]
+
+
+class State(Keys):
+    condition: Number | None = None
+    actions: Annotated[dict[Text, Action], NOT_EMPTY]
+
+
+class Surveys(Keys):
+    """Moves seen under one action, whose rows count as `prior_weight` earlier observations."""
+
+    action: Text
+    prior_weight: Number
+    moves: Annotated[list[dict[Text, dict[Text, NonNegative]]], NOT_EMPTY]
+
+    @field_validator("prior_weight")
+    @classmethod
+    def _proper(cls, weight: float) -> float:
+        if weight <= 0:
+            raise InputError(f"must be above zero, or the prior is improper; got {weight:g}")
+        return weight
+
+
+class DecisionProcess(Keys):
+    states: Annotated[dict[Text, State], NOT_EMPTY]
+    budget: Number | None = None
+    condition_floor: Number | None = None
+    surveys: Surveys | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        unscored = [name for name, state in self.states.items() if state.condition is None]
+        constrained = self.budget is not None or self.condition_floor is not None
+        if unscored and (constrained or len(unscored) < len(self.states)):
+            raise InputError(
+                f"state {unscored[0]} has no condition: give one to every state, or to none and "
+                "then no budget or condition_floor"
+            )
+        if self.surveys:
+            actions = {name: 0 for state in self.states.values() for name in state.actions}
+            refuse_unknown([self.surveys.action], actions, "surveys.action")
+        return self
+
+    def options(self) -> dict[str, dict[str, tuple[float, dict[str, float]]]]:
+        """The argument of `MarkovDecisionProcess`."""
+        return {
+            name: {key: (action.cost, action.to) for key, action in state.actions.items()}
+            for name, state in self.states.items()
+        }
+
+    def scores(self) -> dict[str, float]:
+        return {name: s.condition for name, s in self.states.items() if s.condition is not None}
+
+
+class Observation(Keys):
+    age: Positive
+    failed: bool
+
+
+class BayesianLifetime(Keys):
+    shape_prior: Distribution
+    scale_prior: Distribution
+    observations: list[Observation] = []  # noqa: RUF012 (pydantic copies defaults)
+
+
+class Reading(Keys):
+    age: Positive
+    level: Number
+
+
+class BayesianRate(Keys):
+    rate_prior: Distribution
+    variation: Positive
+    failure_level: Positive
+    measurement_sd: NonNegative = 0
+    readings: list[Reading] = []  # noqa: RUF012
+
+
+def _weibull(shape: float, scale: float) -> dict[str, Any]:
+    return {"distribution": "weibull", "shape": shape, "scale": scale}
+
+
+def _lognormal(mean: float, sd: float) -> dict[str, Any]:
+    return {"distribution": "lognormal", "mean": mean, "sd": sd}
+
+
+COMPONENTS = {
+    "seals": {"lifetime": _weibull(3, 8), "preventive_cost": 1500, "failure_cost": 25_000},
+    "hoses": {"lifetime": _weibull(2.5, 10), "preventive_cost": 1000, "failure_cost": 18_000},
+    "pump": {"lifetime": _weibull(4, 20), "preventive_cost": 9000, "failure_cost": 40_000},
+}
+BRIDGE_DECK = {
+    "good": {
+        "condition": 9,
+        "actions": {
+            "wait": {"cost": 0, "to": {"good": 0.9, "fair": 0.1}},
+            "seal": {"cost": 2500, "to": {"good": 0.96, "fair": 0.04}},
+        },
+    },
+    "fair": {
+        "condition": 7,
+        "actions": {
+            "wait": {"cost": 500, "to": {"fair": 0.9, "poor": 0.1}},
+            "patch": {"cost": 24_000, "to": {"good": 0.6, "fair": 0.4}},
+        },
+    },
+    "poor": {
+        "condition": 4,
+        "actions": {
+            "wait": {"cost": 2000, "to": {"poor": 0.8, "closed": 0.2}},
+            "overlay": {"cost": 45_000, "to": {"good": 0.7, "fair": 0.3}},
+        },
+    },
+    "closed": {"condition": 0, "actions": {"replace": {"cost": 200_000, "to": {"good": 1}}}},
+}
+SURVEYS = [
+    {"good": {"good": 24, "fair": 6}, "fair": {"fair": 20, "poor": 10}},
+    {"good": {"good": 26, "fair": 4}, "fair": {"fair": 20, "poor": 10}},
+    {"good": {"good": 25, "fair": 5}, "fair": {"fair": 25, "poor": 5}},
+]
+LIVES = [(age, False) for age in (7.1, 7.7, 8.2, 8.7, 9.1, 9.5, 9.9)] + [(9.4, True)]
+READINGS = [(2, 14), (4, 24), (6, 37), (8, 53), (10, 64)]
+
+
+class Parameters(Study):
+    title: Text = parameter("Maintenance policies for a bridge cylinder", "Title of the report")
+    currency: Text = parameter("€", "Sign or name of the money unit; a label, never converted")
+    sections: Annotated[list[Text], NOT_EMPTY] | None = parameter(
+        None, f"Sections to run, from {', '.join(SECTIONS)}; all that the inputs allow if left out"
+    )
+    lifetime: Lifetime = parameter(
+        {"distribution": "gamma_process", "mean_rate": 100 / 15, "sd_rate": 1.81}
+        | {"failure_level": 100},
+        "Life of the asset",
+        "years",
+        assumed="Van Noortwijk's cylinder wears out in 15 years on average. He does not print "
+        "the spread, so sd_rate is our choice.",
+    )
+    preventive_cost: Positive = parameter(30_000, "Cost of a planned replacement", "money")
+    failure_cost: Positive = parameter(
+        100_000, "Whole cost of a failure and its replacement", "money"
+    )
+    discount_rate: Rate = parameter(0.05, "Real discount rate", "a year")
+    inspection_cost: Positive = parameter(500, "Cost of an inspection", "money")
+    downtime_cost: Money = parameter(20_000, "Cost of a failure left unnoticed", "money a year")
+    minimal_repair_cost: Positive | None = parameter(
+        None, "Cost of a failure and its minimal repair; the failure cost if left out", "money"
+    )
+    opportunity_rate: Positive = parameter(1, "Opportunities to replace", "a year")
+    inspection_ages: Annotated[list[Positive], NOT_EMPTY] | None = parameter(
+        None, "A schedule of your own to price, continued at its last spacing", "years"
+    )
+    inspection_interval: Positive | None = parameter(
+        None, "Interval of a condition-based policy of your own; a sixth of a life if left out",
+        "years",
+    )  # fmt: skip
+    control_limit: NonNegative | None = parameter(
+        None, "Deterioration at which that policy renews; the best level if left out"
+    )
+    delay_time: DelayTime = parameter(
+        {"delay": {"distribution": "exponential", "mean": 2}, "defect_rate": 0.5}
+        | {"inspection_cost": 500, "failure_cost": 10_000},
+        "Defects: delay to failure, defect_rate, inspection_cost, failure_cost, repair_cost",
+    )
+    group: Group = parameter(
+        {"setup_cost": 4000, "components": COMPONENTS},
+        "A setup_cost, and components by name, each with lifetime, preventive_cost, failure_cost",
+    )
+    shocks: Shocks = parameter(
+        {"shock_rate": 0.5, "mean_damage": 13, "sd_damage": 7, "failure_level": 100},
+        "Shocks a year, the damage each does, and the damage at failure",
+    )
+    decision_process: DecisionProcess = parameter(
+        {"states": BRIDGE_DECK, "budget": 2500, "condition_floor": 8.7}
+        | {"surveys": {"action": "wait", "prior_weight": 40, "moves": SURVEYS}},
+        "States by name, each with a condition and actions (cost, and chances of moving to each "
+        "state); optionally a budget, a condition_floor and surveys (action, prior_weight, moves)",
+    )
+    markov_inspection: dict[Text, dict[Text, NonNegative]] = parameter(
+        {"new": {"worn": 0.15}, "worn": {"leaking": 0.2}, "leaking": {"failed": 0.3}, "failed": {}},
+        "Rates of moving from each state to worse ones; the last state is failure",
+        "a year",
+    )
+    bayesian_lifetime: BayesianLifetime = parameter(
+        {"shape_prior": _lognormal(4, 1), "scale_prior": _lognormal(13, 4.5)}
+        | {"observations": [{"age": age, "failed": failed} for age, failed in LIVES]},
+        "Weibull shape_prior and scale_prior, and observations (age, failed) in order",
+    )
+    bayesian_rate: BayesianRate = parameter(
+        {"rate_prior": _lognormal(5, 1.5), "variation": 0.27, "failure_level": 100}
+        | {"measurement_sd": 3, "readings": [{"age": age, "level": x} for age, x in READINGS]},
+        "A gamma process: rate_prior, variation (sd over mean in a year), failure_level, "
+        "measurement_sd, and one unit's readings (age, level) in order",
+    )
+
+    @field_validator("sections", mode="before")
+    @classmethod
+    def _one_or_several(cls, names: Any) -> Any:
+        return [name.strip() for name in names.split(",")] if isinstance(names, str) else names
+
+    @model_validator(mode="after")
+    def _sections_can_run(self) -> Self:
+        refuse_unknown(self.sections or (), SECTIONS, "section")
+        for name, need in self.lacking().items():
+            if name in (self.sections or ()):
+                raise InputError(f"sections: {name} needs {need}")
+        return self
+
+    def lacking(self) -> dict[str, str]:
+        """The sections that these inputs do not allow, with what each would need."""
+        needs = {}
+        if getattr(self.lifetime, "mean_rate", None) is None:
+            needs["condition"] = "a lifetime with distribution gamma_process"
+        if self.decision_process.surveys is None:
+            needs["bayesian_transitions"] = "surveys under decision_process"
+        return needs
+
+    def wants(self, *names: str) -> bool:
+        """Whether any of these sections is to run."""
+        chosen = self.sections or [name for name in SECTIONS if name not in self.lacking()]
+        return any(name in chosen for name in names)
