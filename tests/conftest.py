@@ -6,6 +6,7 @@ from types import SimpleNamespace
 import pytest
 from hypothesis import settings
 
+from lccmaint.report.given import INJECTED
 from lccmaint.report.schemas import schema_for
 from lccmaint.shipped import notebook_path
 
@@ -47,6 +48,8 @@ def run_notebook(monkeypatch, tmp_path):
                 if "parameters" in cell["metadata"].get("tags", ()):
                     assert parameters.keys() <= schema_for(key).model_fields.keys()
                     names |= parameters
+                    if parameters:
+                        names["In"] = [INJECTED + "\n".join(f"{key} = ..." for key in parameters)]
         stored = json.loads((tmp_path / "out" / "results.json").read_bytes())
         text = "\n".join(data.get("image/svg+xml", data["text/plain"]) for data in shown)
         return SimpleNamespace(names=names, text=text.replace("\xa0", " "), **stored)

@@ -43,7 +43,7 @@ def outline(notebook: NotebookNode, *, show_code: bool) -> tuple[str, list[Block
     sections = [n for n, block in enumerate(blocks) if 0 < block.get("level", 0) <= 2]
     answer = next((n for n, block in enumerate(blocks) if block["kind"] == "answer"), None)
     place = sections[0] if answer is None else next(n for n in sections if n > answer)
-    if len(sections) > 2:
+    if len(sections) > 3:
         blocks.insert(place, {"kind": "contents"})
     _number_headings(blocks)
     return subject, blocks

@@ -101,7 +101,8 @@ def plan_file(
     refuse_unknown(values, [*fields, "notebook", *BATCH_KEYS])
     skipped = {key for key in settings if lenient and key.partition(".")[0] not in fields}
     settings = {key: value for key, value in settings.items() if key not in skipped}
-    values = scenarios.change(notebook.edits | values, settings, notebook.schema)
+    edits = {} if values and notebook.schema.has_required_keys() else notebook.edits
+    values = scenarios.change(edits | values, settings, notebook.schema)
     find = functools.partial(_find, folder=file.parent, notebook=notebook)
     if not batch:
         as_is = None if settings else original

@@ -14,7 +14,9 @@ if TYPE_CHECKING:
 Rows = Sequence[Mapping[str, Any]]
 
 
-def show_claims(report: "Report", name: str, claims: Rows, *, summary: bool, dropped: bool) -> None:
+def show_claims(
+    report: "Report", name: str, claims: Rows, *, summary: bool, dropped: bool, notes: bool
+) -> None:
     if dropped:
         report.say(
             "Some inputs are not the paper's, so the claims that depend on them drop out."
@@ -34,7 +36,8 @@ def show_claims(report: "Report", name: str, claims: Rows, *, summary: bool, dro
             **count(claims),
         )
         list_claims(report, name, claims, "Published against computed.")
-    explain(report, claims)
+    if notes:
+        explain(report, claims)
 
 
 def tally(claims: Rows) -> dict[str, int]:
@@ -45,10 +48,9 @@ def list_claims(report: "Report", name: str, claims: Rows, caption: str) -> None
     titles = {"Source": "source", "Claim": "what", "Published": "published", "Computed": "computed"}
     titles |= {"Tolerance": "tolerance", "Verdict": "verdict"}
     columns = {title: [claim[key] for claim in claims] for title, key in titles.items()}
-    places = [_places(claim) for claim in claims]
     formats = {
-        "Published": [",.12g"] * len(claims),
-        "Computed": [f"number.{n}" for n in places],
+        "Published": [_as_printed(claim) for claim in claims],
+        "Computed": [_one_digit_more(claim) for claim in claims],
         "Tolerance": [",.12g"] * len(claims),
     }
     report.table(name, columns, caption, formats)
@@ -60,18 +62,28 @@ def explain(report: "Report", claims: Rows) -> None:
         if note:
             differs = any(claim["verdict"] != "reproduced" for claim in group)
             report.say(
-                "**{sources}{verdict}.** {note}",
+                "**On the paper's {sources}{verdict}.** {note}",
                 sources=[source for source, _ in _by("source", group)],
                 verdict=": not reproduced" if differs else "",
                 note=note,
             )
 
 
-def _places(claim: Mapping[str, Any]) -> int:
-    """Our value gets one digit more than the paper's."""
-    if not is_number(claim["computed"]) or float(claim["computed"]).is_integer():
-        return 0
-    return max(0, math.ceil(-math.log10(claim["tolerance"]))) if claim["tolerance"] else 3
+def _as_printed(claim: Mapping[str, Any]) -> str:
+    """A tolerance of half the last digit tells of the zeros that a float has lost."""
+    for places in range(1, 10):
+        if math.isclose(claim["tolerance"] or 0, 0.5 / 10**places):
+            exact = round(claim["published"], places) == claim["published"]
+            return f"number.{places}" if exact else ",.12g"
+    return ",.12g"
+
+
+def _one_digit_more(claim: Mapping[str, Any]) -> str:
+    value, tolerance = claim["computed"], claim["tolerance"]
+    if not is_number(value) or (not tolerance and math.isclose(value, round(value))):
+        return "number.0"
+    places = max(tolerance < 5, math.ceil(-math.log10(tolerance))) if tolerance else 3
+    return f"number.{places:d}"
 
 
 def _by(key: str, claims: Rows) -> list[tuple[str, Rows]]:

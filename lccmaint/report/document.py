@@ -162,11 +162,11 @@ class Report:
         self._store_results()
         return claims
 
-    def claims(self, *, summary: bool = False, name: str = "claims") -> None:
-        """Published against computed: every claim, or their count by source."""
+    def claims(self, *, summary: bool = False, notes: bool = True, name: str = "claims") -> None:
+        """Published against computed: every claim or their count by source, and their notes."""
         dropped = len(self._ledger.entries) > len(self._ledger.applicable)
         rows = [dataclasses.asdict(claim) for claim in self._ledger.claims(final=True)]
-        claim_tables.show_claims(self, name, rows, summary=summary, dropped=dropped)
+        claim_tables.show_claims(self, name, rows, summary=summary, dropped=dropped, notes=notes)
 
     def _fill(self, template: str, values: Mapping[str, Any], *, markdown: bool) -> str:
         currency = self.parameters.currency

@@ -1,6 +1,7 @@
 """The one figure style: readable in grey and by colour-blind readers, and the same bytes twice."""
 
 import io
+import logging
 import re
 import warnings
 from itertools import accumulate
@@ -57,6 +58,8 @@ STYLE: dict[Any, Any] = {
 def use_style() -> None:
     for font in sorted(FONTS.glob("SourceSans3-*.ttf")):
         font_manager.fontManager.addfont(font)
+    # It would remark that the fallback font has no semibold.
+    logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     mpl.rcdefaults()
     mpl.rcParams.update(STYLE)
 

@@ -40,7 +40,9 @@ def decimals_for(values: Iterable[Any], kind: str) -> int:
     places = max(0, min(places, 4 if kind == "percent" else 9))
     if kind == "money" and places:
         places = max(places, 2) if sizes[len(sizes) // 2] < 100 else 0
-    exact = (p for p in range(places) if all(abs(s - round(s, p)) <= 1e-12 * s for s in sizes))
+    # A short exact value, such as a typed 2.25 %, is shown in full.
+    tried = range(max(places, 3 * (kind in ("percent", "years"))))
+    exact = (p for p in tried if all(abs(s - round(s, p)) <= 1e-12 * s for s in sizes))
     fewer = next(exact, places)
     return places if kind == "money" and fewer else fewer
 

@@ -47,7 +47,8 @@ def read_parameters(schema: type[Study], namespace: Mapping[str, Any]) -> tuple[
     given = set(assignments(cells[-1])) - {"notebook"} if cells else set()
     if schema is not Study:
         refuse_unknown(sorted(given), schema.model_fields)
-    values = {key: namespace[key] for key in schema.model_fields if key in namespace}
+    taken = given if cells and schema.has_required_keys() else namespace
+    values = {key: namespace[key] for key in schema.model_fields if key in taken}
     folder = Path()
     if cells and (file := _papermill_file()) and file.is_file():
         # papermill reads 010 as 8 and keeps the last of two equal keys, so read the file again.

@@ -89,6 +89,11 @@ class Study(Keys):
         return rows
 
     @classmethod
+    def has_required_keys(cls) -> bool:
+        """If so, the notebook's parameters cell is an example, of which a study takes nothing."""
+        return any(field.is_required() for field in cls.model_fields.values())
+
+    @classmethod
     def default(cls, key: str) -> Any:
         """The validated default, which for a paper's notebook is the paper's own input."""
         field = cls.model_fields[key]
