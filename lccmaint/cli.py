@@ -192,7 +192,7 @@ def init(folder: Path) -> None:
 def verify(path: Path, rerun: bool, notebook: Path | None, timeout: float) -> None:
     """Check that a report folder is as it was written. No code in it is run."""
     from lccmaint.pipeline import audit
-    from lccmaint.pipeline.folder import Folder
+    from lccmaint.pipeline.folder import MANIFEST, Folder, hash_file
     from lccmaint.pipeline.job import StudyError
 
     if notebook and not rerun:
@@ -203,8 +203,9 @@ def verify(path: Path, rerun: bool, notebook: Path | None, timeout: float) -> No
         say(line)
     if not problems:
         show(
-            f"{path}: all {len(folder.hashes)} files match the manifest. "
-            f"Fingerprint: {folder.manifest['fingerprint']}"
+            f"{path}: all {len(folder.hashes)} files match the manifest.\n"
+            f"  Fingerprint of the run: {folder.manifest['fingerprint']}\n"
+            f"  SHA-256 of the manifest: {hash_file(path / MANIFEST)}"
         )
     if rerun:
         try:

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from lccmaint.errors import InputError
-from lccmaint.pipeline.folder import Folder
-from lccmaint.pipeline.job import Job, Options, environment, software_hash, source_hash
+from lccmaint.pipeline.folder import MANIFEST, Folder
+from lccmaint.pipeline.job import Job, Options, environment, fingerprint, software_hash, source_hash
 from lccmaint.pipeline.notebooks import find_notebook, own_notebook
 from lccmaint.pipeline.plan import make_job, read_parameters
 from lccmaint.report.blocks import RESULTS_READ
@@ -25,6 +25,11 @@ ABSENT = "(absent)"
 
 def check_files(folder: Folder) -> list[str]:
     found = folder.altered() | dict.fromkeys(folder.extra(), "extra")
+    manifest = folder.manifest
+    inputs = {name.removeprefix("inputs/"): digest for name, digest in manifest["inputs"].items()}
+    parts = (inputs, manifest["notebook"]["sha256"], manifest["software"])
+    if manifest["fingerprint"] not in (fingerprint(*parts, False), fingerprint(*parts, True)):
+        found[f"{MANIFEST} (its fingerprint does not follow from its hashes)"] = "changed"
     return [f"{state}: {name}" for name, state in sorted(found.items())]
 
 

@@ -80,7 +80,8 @@ class Batch:
                 else:
                     due.append(job)
             except InputError as error:
-                yield self._failed(job, StudyError(str(error), 2))
+                failed = [self.outcomes[name].status for name in job.needs if name in self.outcomes]
+                yield self._failed(job, StudyError(str(error), max(failed, default=0) or 2))
         for job, built in workers().run(due, self.options) if due else ():
             yield (
                 self._failed(job, built)

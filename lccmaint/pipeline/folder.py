@@ -108,11 +108,11 @@ class Folder:
         for name, digest in self.hashes.items():
             if name not in present:
                 found[name] = "missing"
-            elif not is_plain_file(self.path / name) or _hash(self.path / name) != digest:
+            elif not is_plain_file(self.path / name) or hash_file(self.path / name) != digest:
                 found[name] = "changed"
         return found
 
 
-def _hash(path: Path) -> str:
+def hash_file(path: Path) -> str:
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()

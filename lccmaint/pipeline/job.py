@@ -57,9 +57,12 @@ class Job:
         return {name: sha256(content) for name, content in sorted(self.inputs.items())}
 
     def fingerprint(self, options: Options) -> str:
-        """Changes whenever the inputs, the notebook, our code or the showing of code does."""
-        parts = [self.hashes, source_hash(self.source), self.software, options.show_code]
-        return sha256(json.dumps(parts).encode())
+        return fingerprint(self.hashes, source_hash(self.source), self.software, options.show_code)
+
+
+def fingerprint(inputs: dict[str, str], notebook: str, software: str, show_code: bool) -> str:
+    """One hash over those of the inputs, the notebook and our code. It is part of the format."""
+    return sha256(json.dumps([inputs, notebook, software, show_code], sort_keys=True).encode())
 
 
 def sha256(content: bytes) -> str:

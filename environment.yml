@@ -1,0 +1,43 @@
+# conda env create -f environment.yml. The same dependencies as pyproject.toml with all extras.
+name: lccmaint
+channels:
+  - conda-forge
+dependencies:
+  - python>=3.11
+  - pip
+  - beautifulsoup4>=4.12
+  - click>=8.2
+  - cycler>=0.12
+  - distributed>=2025.1
+  - filelock>=3.16
+  - hatchling>=1.27
+  - hypothesis>=6.120
+  - ipykernel>=7
+  - ipython>=8.26
+  - jupyter_client>=8.6
+  - jupyterlab>=4.3
+  - lazy-loader>=0.4
+  - matplotlib>=3.10
+  - mpmath>=1.3
+  - mypy>=1.14
+  - nbconvert>=7.16
+  - nbformat>=5.10
+  - nbval>=0.11
+  - numpy>=2.1
+  - openpyxl>=3.1
+  - pandas>=2.2
+  - papermill>=2.6
+  - psutil>=6
+  - pydantic>=2.10
+  - pypdf>=5
+  - pytest-xdist>=3.6
+  - pytest>=8.3
+  - pyyaml>=6
+  - ruff>=0.9
+  - scipy>=1.15
+  - tqdm>=4.66
+  - types-pyyaml>=6
+  - pip:
+      - pypandoc-binary==1.17
+      - typst==0.15.2
+      - --editable .
