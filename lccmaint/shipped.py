@@ -9,16 +9,14 @@ ROOT = PACKAGE / "data" if (PACKAGE / "data").is_dir() else PACKAGE.parent
 NOTEBOOKS = ROOT / "notebooks"
 PARAMS = ROOT / "params"
 
-KEYS = (
-    "discounted_replacement",
-    "cost_variance",
-    "maintenance_models",
-    "overhaul",
-    "fleet",
-    "summary",
-    "asset_study",
-    "portfolio",
-)
+PAPERS = {
+    "discounted_replacement": "Paper 1, van den Boomen et al.",
+    "cost_variance": "Paper 2, van Noortwijk",
+    "maintenance_models": "Paper 3, Mazzuchi et al.",
+    "overhaul": "Paper 4, on overhauls",
+    "fleet": "Paper 5, the fleet thesis",
+}
+KEYS = (*PAPERS, "summary", "asset_study", "portfolio")
 # The notebook that closes a sweep. Users do not name it, so it is not one of the chain.
 COMPARISON = "comparison"
 

@@ -1,8 +1,10 @@
 """Run notebooks and store their outputs, which nbval then holds them to.
 
-Usage: python scripts/refresh_notebooks.py [NOTEBOOK ...]. The summary reads reports/.
+Usage: python scripts/refresh_notebooks.py [NOTEBOOK ...]. The summary reads the folder
+that LCCMAINT_REPORTS names, or reports/.
 """
 
+import os
 import sys
 import tempfile
 from pathlib import Path
@@ -10,12 +12,14 @@ from pathlib import Path
 from lccmaint.pipeline.execute import as_bytes, execute
 from lccmaint.pipeline.job import StudyError
 from lccmaint.pipeline.kernel import start_kernel
+from lccmaint.report.blocks import REPORTS_FOLDER
 from lccmaint.shipped import NOTEBOOKS
 
+variables = {REPORTS_FOLDER: os.environ.get(REPORTS_FOLDER, "")}
 for path in [Path(name) for name in sys.argv[1:]] or sorted(NOTEBOOKS.glob("*.ipynb")):
     with (
         tempfile.TemporaryDirectory() as scratch,
-        start_kernel(Path(scratch), path.resolve().parent, {}, timeout=600) as kernel,
+        start_kernel(Path(scratch), path.resolve().parent, variables, timeout=600) as kernel,
     ):
         try:
             path.write_bytes(as_bytes(execute(path.read_bytes(), {}, kernel, Path(scratch))))

@@ -26,7 +26,7 @@ def show_claims(
     if not claims:
         return
     if summary:
-        rows = [{"Source": source, **tally(group)} for source, group in _by("source", claims)]
+        rows = [{"Source": source, **tally(group)} for source, group in by("source", claims)]
         report.table(f"{name}_summary", rows, "Claims by source and verdict.")
     else:
         report.say(
@@ -53,17 +53,17 @@ def list_claims(report: "Report", name: str, claims: Rows, caption: str) -> None
         "Computed": [_one_digit_more(claim) for claim in claims],
         "Tolerance": [",.12g"] * len(claims),
     }
-    report.table(name, columns, caption, formats)
+    report.table(name, columns, "{words}", formats, words=caption)
 
 
 def explain(report: "Report", claims: Rows) -> None:
     """Each note once, with the sources that it is about."""
-    for note, group in _by("note", claims):
+    for note, group in by("note", claims):
         if note:
             differs = any(claim["verdict"] != "reproduced" for claim in group)
             report.say(
                 "**On the paper's {sources}{verdict}.** {note}",
-                sources=[source for source, _ in _by("source", group)],
+                sources=[source for source, _ in by("source", group)],
                 verdict=": not reproduced" if differs else "",
                 note=note,
             )
@@ -86,7 +86,7 @@ def _one_digit_more(claim: Mapping[str, Any]) -> str:
     return f"number.{places:d}"
 
 
-def _by(key: str, claims: Rows) -> list[tuple[str, Rows]]:
+def by(key: str, claims: Rows) -> list[tuple[str, Rows]]:
     groups = defaultdict(list)
     for claim in claims:
         groups[claim[key]].append(claim)

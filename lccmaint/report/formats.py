@@ -110,6 +110,8 @@ class Template(string.Formatter):
     def format_field(self, value: Any, format_spec: str) -> str:
         if isinstance(value, list | tuple):
             *others, last = [show(item, format_spec, self.currency) for item in value] or ["none"]
+            if last.endswith(f"{SPACE}years"):
+                others = [re.sub(f"{SPACE}years?$", "", each) for each in others]
             text = f"{', '.join(others)} and {last}" if others else last
         else:
             text = show(value, format_spec, self.currency)
