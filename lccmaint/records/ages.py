@@ -9,7 +9,7 @@ import numpy as np
 
 from lccmaint.core.checks import FloatArray, positive, single
 from lccmaint.errors import InputError
-from lccmaint.records.cells import CALENDAR_UNITS_PER_YEAR, UNITS, word
+from lccmaint.records.cells import CALENDAR_UNITS_PER_YEAR, UNITS, odd_unit, word
 from lccmaint.records.table import Column, Table
 
 AGE_HEADINGS = (
@@ -79,10 +79,18 @@ def time_unit(
             f"{table.file}: the columns {' and '.join(map(repr, headed.values()))} are in "
             "different units. Convert them to one."
         )
+    odd = [table.heading(name) for name in ages if odd_unit(table.heading(name))]
     if unit is not None:
         unit = UNITS.get(word(unit), unit)
         despite = "".join(f", despite the heading {h!r}" for u, h in headed.items() if u != unit)
         table.note(f"Ages are in {unit}, as `unit` says{despite}.")
+    elif odd and (yearly or usage_per_year is not None):
+        raise InputError(
+            f"{table.file}: the unit in the heading {odd[0]!r} is not one that we know. Name it "
+            "with `unit` and, unless it is years, set `usage_per_year` in that same unit."
+        )
+    elif odd:
+        unit = f"the unit of {odd[0]!r}"
     elif headed:
         (unit,) = headed
         table.note(f"Ages are in {unit}, as the heading says.")

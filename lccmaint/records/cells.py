@@ -54,6 +54,13 @@ def unit_in(heading: str) -> str | None:
     return found[-1] if found else None
 
 
+def odd_unit(heading: str) -> bool:
+    """Whether a heading has a unit that we cannot take, as in "Age (starts)" or "1000 km"."""
+    if re.search(r"\b(0{3}s?|10+|k|thousands?|millions?)\b", word(heading)):
+        return True
+    return bool(re.search(r"[(\[].*\w.*[)\]]", heading)) and unit_in(heading) is None
+
+
 def tidy_number(text: str) -> str:
     """The text with full-width digits, odd spaces and a typeset minus made plain."""
     if text.isascii() or re.search("[²³¹⁰-₉]", text):  # 10³ must not become 103
@@ -93,6 +100,8 @@ def to_date(text: str, date_format: str | None) -> datetime:
         raise ValueError(
             "is a number. If it is a spreadsheet's day count, set `date_format: serial`"
         )
+    if not any(map(str.isdigit, text)):
+        raise ValueError("is not a date. Leave the cell empty where there is none")
     day, hours = text, 0.0
     if clock := _CLOCK.search(text):
         hour = int(clock[1]) % 12 + 12 * (clock[4].lower() == "pm") if clock[4] else int(clock[1])

@@ -196,7 +196,11 @@ def _sheets(name: str, data: bytes, wanted: str | None) -> list[Grid]:
                         typed if result.value is None and result.data_type == "n" else result
                         for typed, result in zip(row, next(results), strict=True)
                     ]
+                if number > MAX_ROWS:
+                    raise InputError(f"{name} has more rows than the limit, {MAX_ROWS:,}.")
                 yield [_cell(cell) for cell in row]
+        except InputError:
+            raise
         except Exception as error:  # openpyxl lets the errors of zip, XML and its own through
             raise _damaged(name) from error
 

@@ -145,6 +145,8 @@ def compare_fits(sample: Sample, names: tuple[str, ...] = tuple(FAMILIES)) -> li
             f"{sample.units:,} units, and a lifetime cannot be fitted to fewer than two. "
             "Add records of similar assets, or state a lifetime from other sources"
         )
+    if (np.where(sample.failed, sample.upper, sample.lower) == sample.entry).all():
+        raise InputError("every entry equals its exit age, so no unit was watched for any time")
     likelihood = Likelihood(sample, condensed=True)
     exact = likelihood if likelihood.exact else Likelihood(sample)
     fits = []

@@ -95,7 +95,10 @@ def _best_row(
     # Only words count towards the width, so that decimal commas do not pass for separators.
     widths = [sum(bool(re.match(r"\W*[^\W\d]", cell)) for cell in row) for row in rows]
     named = [len(_matches(row, columns, mapped)) for row in rows]
-    filled = [index for index, row in enumerate(rows) if any(row)]
+    for index, row in enumerate(rows[1:], 1):  # "12.5, failed" is a record, though it has a name
+        if named[index] == 1 and widths[index] < sum(map(bool, row)) <= max(widths[:index]):
+            named[index] = 0
+    filled = [index for index, row in enumerate(rows) if re.search(r"\w", "".join(row))]
     if not filled:
         return None
     best = max(filled, key=lambda index: (named[index], widths[index]))

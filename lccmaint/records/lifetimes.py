@@ -1,5 +1,6 @@
 """Lifetime records from a table: ages, ages between two inspections, or dates."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
@@ -51,6 +52,7 @@ _MEANINGS = {
     "interval": "interval, interval censored",
 }
 _YES, _NO = ("1", "1 0", "1 00", "yes", "y", "true"), ("0", "0 0", "0 00", "no", "n", "false")
+_SURVIVAL_HEADING = re.compile("cens|susp|running|service|activ|surviv|alive|working|operating")
 
 
 @dataclass(frozen=True, eq=False)
@@ -151,11 +153,15 @@ def _prefers_dates(table: Table, options: ReadOptions) -> bool:
     """Whether a file with ages is to be read by its dates: the ages may be those of today."""
     if options.columns.get("time") or "installed" not in table:
         return False
-    failures = table.text("failed") if "failed" in table else ()
-    dated = any(sum(map(str.isdigit, text)) >= 4 for text in failures)
     return bool(options.columns.get("installed")) or (
-        dated and table.unit("time") in (None, "years")
+        _has_failure_dates(table) and table.unit("time") in (None, "years")
     )
+
+
+def _has_failure_dates(table: Table) -> bool:
+    """A column headed "failed" holds either dates or yes and no."""
+    texts = set(table.text("failed")) if "failed" in table else ()
+    return any(sum(map(str.isdigit, text)) >= 4 for text in texts)
 
 
 def _from_ages(
@@ -216,9 +222,13 @@ def _from_dates(
     table: Table, events: Mapping[Any, str], as_of: date | None
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
     source = next((name for name in ("event", "censored") if name in table), None)
+    names = [name for name in ("installed", "failed", "removed", "observed_from") if name in table]
+    flagged = {"failed", "removed"} <= set(names) and any(table.text("failed"))
+    if flagged and not _has_failure_dates(table):
+        source = source or "failed"
+        names.remove("failed")
     if "failed" not in table and not (source and "removed" in table):
         raise table.missing("failed", "It holds the date of failure, and is empty otherwise.")
-    names = [name for name in ("installed", "failed", "removed", "observed_from") if name in table]
     dates = dict(zip(names, table.dates(*names, latest=as_of), strict=True))
     installed = dates.pop("installed")
     table.require(~np.isnat(installed), "installed", "should be the date of installation")
@@ -245,7 +255,7 @@ def _from_dates(
     if as_of is None:
         table.require(
             ~np.isnan(lower),
-            "failed" if "failed" in table else "removed",
+            "failed" if "failed" in names else "removed",
             "means that the unit is still running. Set `as_of` to the date on which the records "
             "end, such as `as_of: 2025-12-31`",
         )
@@ -273,11 +283,7 @@ def _kinds(table: Table, name: str, events: Mapping[Any, str]) -> Any:
     meanings = {key: kind for kind, words in _MEANINGS.items() for key in words.split(", ")}
     yes, no = ("censored", "failed") if name == "censored" else ("failed", "censored")
     # Under a heading such as "Censoring" or "In service", yes does not mean failed.
-    doubtful = name == "event" and any(
-        part in word(table.heading(name))
-        for part in ("cens", "susp", "running", "service", "activ")
-    )
-    if not doubtful:
+    if name != "event" or not _SURVIVAL_HEADING.search(word(table.heading(name))):
         meanings |= dict.fromkeys(_YES, yes) | dict.fromkeys(_NO, no)
     for text, kind in events.items():
         if kind not in _MEANINGS:

@@ -236,9 +236,8 @@ def _merge(x: FloatArray, weight: FloatArray) -> Points:
     """Equal points as one."""
     key = x[0] if len(x) == 1 else x[0] + 1j * x[1]
     distinct, index = np.unique(key, return_inverse=True)
-    return np.array([distinct.real, distinct.imag][: len(x)]), np.bincount(index, weight).astype(
-        float
-    )
+    total = np.bincount(index, weight).astype(float)
+    return np.array([distinct.real, distinct.imag][: len(x)]), total
 
 
 def _condense(x: FloatArray, weight: FloatArray) -> Points:

@@ -23,7 +23,7 @@ _COSTS = {
     "failure_cost": ("corrective cost", "unplanned cost", "corrective"),
 }
 _COLUMNS = (
-    Column("id", (*ID.aliases, "name"), numeric=False),
+    Column("id", ID.aliases, numeric=False),
     Column("class", ("asset class", "type", "asset type", "category"), False, numeric=False),
     Column("age", tuple(set(AGE_HEADINGS) - {"life", "lifetime"}), required=False),
     INSTALLED,

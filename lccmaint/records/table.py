@@ -190,7 +190,7 @@ class Table:
         if form is None:
             orders = (cells.date_order(text) for _, texts in columns for text in texts)
             if form := next(filter(None, orders), None):
-                self.note(f"Dates are read {form}, as some of them can only be.")
+                self.note(f"Dates are read {form}, as the form of some of them shows.")
         last = datetime.combine(latest or date.max, time.max)
         result = []
         for name, (index, texts) in zip(names, columns, strict=True):
@@ -244,9 +244,10 @@ class Table:
             if not any(doubtful):
                 return "."
             others = {_evident_mark(self._number_texts(other)) for other in self._numeric} - {None}
+            commas = self._header.grid.delimiter == "," and len(self._header.headings) > 1
             if len(others) == 1:
                 mark = others.pop()
-            elif self._header.grid.delimiter == "," and "," not in "".join(texts) and not others:
+            elif commas and "," not in "".join(texts) and not others:
                 mark = "."  # where the comma is the decimal mark, it does not separate cells
             else:
                 self.require(
