@@ -9,6 +9,7 @@ Moving the next planned replacement to d years from now changes the present valu
 
 where S(t) is the chance of surviving t more years, and g the optimal cost rate: the cost of this
 life, less what the same time costs under the best policy. It holds without discounting too.
+Where the hazard falls again at great ages, V(∞) can be below V(0): such an asset is left to fail.
 """
 
 from collections.abc import Iterator, Mapping
@@ -16,10 +17,11 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.polynomial import laguerre
 from numpy.typing import ArrayLike
 
 from lccmaint.core.checks import FloatArray, non_negative, positive, single, whole_number
-from lccmaint.core.discounting import continuous_rate, discount
+from lccmaint.core.discounting import annuity, continuous_rate, discount
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.quadrature import gauss
 from lccmaint.core.search import Optimum
@@ -89,8 +91,8 @@ class Portfolio:
         return rates
 
     def due(self) -> FloatArray:
-        """Years until each asset reaches its optimal age: negative if overdue, or infinite."""
-        return self._optimum.interval - self.age
+        """Years until each asset is due: negative if overdue, infinite if it is left to fail."""
+        return self._due.copy()
 
     def survival(self) -> FloatArray:
         """The share of such assets that live to each asset's age."""
@@ -196,6 +198,21 @@ class Portfolio:
             best = policy.optimum()
             ages[members], rates[members] = best.interval, best.cost_rate
         return Optimum(ages, rates)
+
+    @cached_property
+    def _due(self) -> FloatArray:
+        due = self._optimum.interval - self.age
+        # The further cumulative hazard at which a unit fails is exponential, whatever its life.
+        hazards, weights = (x[:, None] for x in laguerre.laggauss(24))
+        for life, members in self._groups:
+            late = np.flatnonzero(due[members] < 0)
+            part, index = life.take(members.shape, late), members[late]
+            age, failure_cost = self.age[index], self.failure_cost[index]
+            ends = part.isf(np.maximum(part.sf(age) * np.exp(-hazards), 1e-300))
+            service = (weights * annuity(self._r, np.maximum(ends - age, 0))).sum(axis=0)
+            worth = (self._optimum.cost_rate[index] + self._r * failure_cost) * service
+            due[index[worth > (1 + 1e-6) * (failure_cost - self.preventive_cost[index])]] = np.inf
+        return due
 
     def _assets(self, next_replacement: ArrayLike | None) -> Iterator[Assets]:
         """The assets of each class, with the time of their next planned replacement."""

@@ -186,6 +186,5 @@ def _by_step(assets: Assets, new: Assets, size: int, steps: int) -> tuple[FloatA
     )
     failures = start / (1 - gap)
     follow_ups = failures * life / (1 - life)
-    return fft.irfft(failures, length)[:, :size] / damping, fft.irfft(follow_ups, length)[
-        :, :size
-    ] / damping
+    failures, follow_ups = (fft.irfft(x, length)[:, :size] for x in (failures, follow_ups))
+    return failures / damping, follow_ups / damping
