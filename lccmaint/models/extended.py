@@ -9,6 +9,7 @@ reliability caps the interval.
 """
 
 import numpy as np
+from scipy import special
 
 from lccmaint.core.checks import FloatArray, Function, amount
 from lccmaint.core.discounting import discount
@@ -19,7 +20,7 @@ from lccmaint.errors import InputError
 from lccmaint.models.block import BlockReplacement
 from lccmaint.models.replacement import ReplacementPolicy
 
-PANELS = 24
+_SURVIVING = special.expit(np.r_[-27, -20, -14, -10, -7:-3, -3:4:0.75, 4, 6, 9, 13])
 
 
 class Extended(IntervalPolicy):
@@ -49,12 +50,20 @@ class Extended(IntervalPolicy):
         if self._operating_cost and isinstance(self._policy, BlockReplacement):
             life, renewals = self._life, self._policy._tables
             # Panels follow both the fall of S(u) and the rise of M(k - u).
-            marks = life.isf(np.append(np.linspace(0.999, 0.001, PANELS // 2), [1e-6, 1e-12]))
-            marks = np.append(0.0, marks)[:, None] + 0 * interval
-            edges = np.sort(np.clip(np.vstack([marks, interval - marks]), 0, interval), axis=0)
+            marks = np.append(0.0, life.isf(_SURVIVING))[:, None] + 0 * interval
+            cuts = [marks, interval - marks]
+            if life.spread < life.median / 4:  # M climbs in steps, the nth around n lives.
+                last = np.floor(interval / life.mean)
+                for n in np.maximum(last + np.array([[-1], [0], [1]]), 1):
+                    cuts.append(interval - n * life.mean - np.sqrt(n) * (marks[1::2] - life.mean))
+            edges = np.sort(np.clip(np.vstack(cuts), 0, interval), axis=0)
             ages, weights = gauss(edges[:-1], edges[1:], order=6)
             later = renewals.discounted(self._r, np.maximum(interval - ages, 0).ravel())
-            running += (weights * self._density(ages) * later.reshape(ages.shape)).sum(axis=(0, 1))
+            # Only M's departure from M(k) is left to these panels, so that their error fades as
+            # k grows and cannot pass for a saving on running to failure.
+            whole = renewals.discounted(self._r, interval)
+            short = weights * self._density(ages) * (whole - later.reshape(ages.shape))
+            running = running * (1 + whole) - short.sum(axis=(0, 1))
         return Cycle(cycle.cost + running, cycle.length)
 
     def _never(self) -> float:

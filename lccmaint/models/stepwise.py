@@ -25,6 +25,7 @@ from lccmaint.core.discounting import annuity, capital_recovery, discount, prese
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.renewal import RenewalFunction
 from lccmaint.errors import InputError
+from lccmaint.models.user_functions import elementwise
 
 Method = Literal["ending", "beginning", "formula"]
 METHODS: tuple[Method, ...] = ("ending", "beginning", "formula")
@@ -50,7 +51,7 @@ class Steps:
 
 
 class _Stepwise(ABC):
-    """Time is in years. `operating_cost` gives the cost a year at each of an array of ages."""
+    """Time is in years. `operating_cost` is any function of age, in money a year."""
 
     def __init__(
         self,
@@ -70,11 +71,13 @@ class _Stepwise(ABC):
         self.discount_rate = amount("discount_rate", discount_rate)
         self.initial_cost = amount("initial_cost", initial_cost)
         self.minimum_reliability = amount("minimum_reliability", minimum_reliability)
+        if self.minimum_reliability >= 1:
+            raise InputError("minimum_reliability must be below 1")
         self.step = 1 / whole_number("steps_per_year", steps_per_year)
         if 8 * life.median > MOST_STEPS * self.step:
             raise InputError(
-                f"lifetime: a median life of {life.median:,.0f} years is too long for a grid of "
-                f"{steps_per_year} steps a year. Give the life in years, not in hours or days"
+                f"lifetime: a median life of {life.median:,.0f} years is too long for a stepwise "
+                "calculation. Give the life in years, not in hours or days, or lower steps_per_year"
             )
         horizon = np.clip(life.isf(1e-12), 8 * life.median, 200 * life.median)
         count = int(np.clip(np.ceil(horizon / self.step), 10, MOST_STEPS))
@@ -92,10 +95,9 @@ class _Stepwise(ABC):
             self.reliability = life.sf(self.times)
         self._alive = np.append(1.0, self.reliability[:-1])  # at the start of each step
         self._running = np.zeros(count)
-        if operating_cost:
-            middle = self.times - self.step / 2
-            self._running += self.step * finite("operating_cost", operating_cost(middle))
-        self._worth = present_worth(self.discount_rate, self.times)
+        if operating_cost is not None:
+            yearly = elementwise("operating_cost", operating_cost)(self.times - self.step / 2)
+            self._running += self.step * finite("operating_cost", yearly)
 
     @abstractmethod
     def steps(self, method: Method) -> Steps:
@@ -111,9 +113,9 @@ class _Stepwise(ABC):
         allowed = np.flatnonzero(self.reliability >= self.minimum_reliability)
         if not allowed.size:
             raise InputError(
-                f"minimum_reliability: even the shortest interval on this grid, {self.step:.3g} "
-                f"years, has a reliability of only {self.reliability[0]:.6g}. Ask for less, or "
-                "raise steps_per_year"
+                f"minimum_reliability: only {self.reliability[0]:.6g} survive the first step of "
+                f"this grid, which ends at age {self.step:.3g}. Ask for less, or raise "
+                "steps_per_year"
             )
         best = steps.at(int(allowed[np.argmin(steps.annual_cost[allowed])]))
         never = self._never(method)
@@ -138,22 +140,45 @@ class StepwiseAgeReplacement(_Stepwise):
     """Equations 5 to 17: replace at failure or at age T."""
 
     def steps(self, method: Method) -> Steps:
-        rate, chance, survive = self.discount_rate, self.failure_chance, self.reliability
-        unplanned = self.failure_cost * chance + self._running * self._alive
-        planned = self.preventive_cost * survive
-        value = np.cumsum(self._worth * unplanned)
-        length = np.cumsum(self.times * chance) + self.times * survive
+        running = self._running * self._alive
+        return self._steps(method, self.times, self.failure_chance, self.reliability, running)
+
+    def _steps(
+        self,
+        method: Method,
+        times: FloatArray,
+        chance: FloatArray,
+        survive: FloatArray,
+        running: FloatArray,
+    ) -> Steps:
+        rate = self.discount_rate
+        worth, planned = present_worth(rate, times), self.preventive_cost * survive
+        value = np.cumsum(worth * (self.failure_cost * chance + running))
+        length = np.cumsum(times * chance) + times * survive
         factor = capital_recovery(rate, length)
         if _checked(method) == "beginning":
             return self._annualise(value + planned, length, factor, self.initial_cost - planned)
         if method == "formula":
             # i / (1 - E[α^L]), in a form that holds at i = 0: each length is annualised by itself.
-            spread = 1 / capital_recovery(rate, self.times)
+            spread = 1 / capital_recovery(rate, times)
             factor = 1 / (np.cumsum(spread * chance) + spread * survive)
-        return self._annualise(value + self._worth * planned, length, factor, self.initial_cost)
+        return self._annualise(value + worth * planned, length, factor, self.initial_cost)
 
     def _never(self, method: Method) -> float:
-        return float(self.steps(method).annual_cost[-1])
+        """Lives that outlast the grid, as some do in a heavy tail, end at their mean age."""
+        end, left = self.times[-1], self.reliability[-1]
+        if left < 1e-11:
+            return float(self.steps(method).annual_cost[-1])
+        more = (self._life.mean - self._life.discounted_survival(0.0)(self.times[-1:])[0]) / left
+        more = np.clip(more, self.step, 1e100)
+        steps = self._steps(
+            method,
+            np.append(self.times, end + more),
+            np.append(self.failure_chance, left),
+            np.append(self.reliability, 0.0),
+            np.append(self._running * self._alive, self._running[-1] * left * more / self.step),
+        )
+        return float(steps.annual_cost[-1])
 
 
 class StepwiseBlockReplacement(_Stepwise):
@@ -180,8 +205,8 @@ class StepwiseBlockReplacement(_Stepwise):
         return costs + running / ages
 
     def steps(self, method: Method) -> Steps:
-        rate, worth = self.discount_rate, self._worth
-        factor = capital_recovery(rate, self.times)
+        rate = self.discount_rate
+        worth, factor = present_worth(rate, self.times), capital_recovery(rate, self.times)
         if _checked(method) == "formula":
             # Equation 29 puts i where the continuous rate ln(1 + i) belongs.
             worth, factor = discount(rate, self.times), 1 / annuity(rate, self.times)

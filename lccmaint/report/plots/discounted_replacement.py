@@ -75,18 +75,17 @@ def by_step(report: Report, model: Any, values: FloatArray, end: float, label: s
 
 
 def annual_cost(report: Report, model: Any, method: str, end: float) -> Axes:
-    ax = report.axes("Interval T (years)", "EAC ({currency} a year)", height=2.1)
+    ax = report.axes("Interval T (years)", "EAC ({currency} a year)", height=2.2)
     best = model.optimum(method)
     end = max(end, 1.3 * best.interval) if np.isfinite(best.interval) else end
     shown = _curve(ax, model, model.steps(method).annual_cost, end)
-    focus(ax, np.append(shown, best.annual_cost))
+    focus(ax, np.append(shown, best.annual_cost), factor=2)
     if model.minimum_reliability:
-        longest = model.times[model.reliability >= model.minimum_reliability][-1]
-        ax.axvspan(
-            min(longest + model.step / 2, end), end, color=PALE, lw=0, label="Not reliable enough"
-        )
+        start = model.times[model.reliability >= model.minimum_reliability][-1] + model.step / 2
+        if start < (right := ax.get_xlim()[1]):
+            ax.axvspan(start, right, color=PALE, lw=0, label="Not reliable enough")
     label = report.text("{best.interval:years}, {best.annual_cost:money}", best=best)
-    mark(ax, best.interval, best.annual_cost, label, below=True)
+    mark(ax, best.interval, best.annual_cost, label)
     return ax
 
 

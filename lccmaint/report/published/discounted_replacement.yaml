@@ -30,8 +30,10 @@ claims:
     note: &row3 >-
       The third row does not follow from equation 29. Adding the first purchase to that equation,
       as the paper says it does, gives a present value about 1.6 % below the printed one. The
-      equation discounts continuously where the other rows do so by whole years, and no mix of the two
-      factors that we tried gives the printed value. The optimal interval is the same either way.
+      equation discounts continuously, and the other rows by whole years. Of the 16 ways to mix
+      the two factors, one gives the printed value: failures discounted continuously, and planned
+      replacements by whole years. That is probably what was computed. The optimal interval is the
+      same either way.
   - id: table2.formula.present_value
     source: Table 2
     what: "Equation 29: CW"
@@ -58,4 +60,5 @@ claims:
     note: >-
       The paper does not say how far it varied the inputs. We vary one at a time, by the factors
       in the table under "What moves the answer", and read the statement as being about agreement
-      between the methods. The optimal age itself does move.
+      between the methods. The optimal age itself does move, and the methods do part in some
+      combinations of those factors.

@@ -1,0 +1,121 @@
+import math
+import re
+
+import numpy as np
+import pytest
+from scipy import integrate, optimize, stats
+
+from lccmaint.errors import InputError
+from lccmaint.report.schemas.discounted_replacement import Parameters
+
+KEY = "discounted_replacement"
+PAPER = "€", "30,000", "71,7", "73,376", "73,197", "3,586", "3,669", "third row"
+OTHER = {"title": "Pumps", "currency": "CHF", "preventive_cost": 410, "failure_cost": 2900}
+
+
+def best_age(life, rate, planned=410, failure=2900, first=410, running=lambda age: 0):
+    """The best age and its annual cost, i times the present value, by plain quadrature."""
+
+    def annual(age):
+        t = np.linspace(0, age, 1001)
+        worth, alive = (1 + rate) ** -t, life.sf(t)
+        cycle = integrate.simpson(worth * (failure * life.pdf(t) + running(t) * alive), x=t)
+        cost = (cycle + planned * worth[-1] * alive[-1]) / integrate.simpson(worth * alive, x=t)
+        return cost * (rate / math.log1p(rate) if rate else 1) + rate * first
+
+    found = optimize.minimize_scalar(annual, bounds=(0.1, life.mean() * 1.5), method="bounded")
+    return pytest.approx((found.x, found.fun), rel=1e-4)
+
+
+def headline(run):
+    return run.results["headline"]["interval"], run.results["headline"]["annual_cost"]
+
+
+def assert_own(run):
+    assert run.claims == []
+    assert [figure for figure in PAPER if figure in run.text] == []
+    assert not re.search(r"\b(nan|inf|None)\b", run.text)
+
+
+def test_the_paper_reproduces_but_for_the_third_row_of_table_2(run_notebook):
+    run = run_notebook(KEY)
+    others = {c["id"]: (c["verdict"], round(c["computed"], 1)) for c in run.claims}
+    assert {name: claim for name, claim in others.items() if claim[0] != "reproduced"} == {
+        "table2.formula.annual_cost": ("differs", 3599.6),
+        "table2.formula.present_value": ("differs", 71_992.4),
+    }
+    assert len(run.claims) == 2 * 3 * 4 + 3
+    assert run.results["table2_mixed_factors"]["present_value"] == pytest.approx(73_196.53)
+    assert headline(run) == pytest.approx((12.208, 0.05 * 69_699.8), abs=0.003)
+    assert run.results["combinations_that_disagree"] > 0  # as the claim's note says
+    assert re.findall(r"^Figure (\d+)\.", run.text, re.M) == [str(n) for n in range(1, 15)]
+    assert "warnings" not in run.results
+    assert [figure for figure in PAPER if figure not in run.text] == []
+
+
+@pytest.mark.parametrize(
+    ("lifetime", "life", "rate"),
+    [
+        ({"distribution": "normal", "mean": 40, "sd": 0.3}, stats.norm(40, 0.3), 0.02),
+        ({"distribution": "weibull", "shape": 2.5, "scale": 9}, stats.weibull_min(2.5, 0, 9), 0),
+        ({"distribution": "lognormal", "median": 22, "sigma": 0.3}, stats.lognorm(0.3, 0, 22), 0.1),
+        ({"distribution": "gamma", "mean": 12, "sd": 4}, stats.gamma(9, 0, 4 / 3), 0.035),
+    ],
+    ids=["normal", "weibull", "lognormal", "gamma"],
+)
+def test_other_lives_rates_and_money_leave_nothing_of_the_paper(run_notebook, lifetime, life, rate):
+    run = run_notebook(KEY, **OTHER, lifetime=lifetime, discount_rate=rate)
+    assert headline(run) == best_age(life, rate)
+    assert ("sampling would give wrong costs" in run.text) != run.names["age"].sampled
+    assert ("nothing is discounted" in run.text) == (rate == 0)
+    assert_own(run)
+
+
+def test_an_exponential_life_is_run_to_failure(run_notebook):
+    life = {"distribution": "exponential", "mean": 2}
+    run = run_notebook(KEY, **OTHER, lifetime=life, discount_rate=0, assets=300)
+    assert headline(run) == (None, pytest.approx(1450))
+    assert run.results["headline"]["block_interval"] is None
+    assert "Do not replace before failure" in run.text
+    assert "CHF 435,000" in run.text
+    assert "too coarse" in run.results["warnings"][0]
+    assert_own(run)
+
+
+def test_each_extension_enters_the_cost(run_notebook):
+    extensions = {"initial_cost": 150, "salvage_value": 60, "demolition_cost": 25}
+    extensions |= {"operating_cost": 12, "operating_cost_growth": 3, "steps_per_year": 4}
+    run = run_notebook(KEY, **OTHER, **extensions)
+    expected = best_age(stats.norm(15, 1.5), 0.05, 375, 2925, 150, lambda age: 12 + 3 * age)
+    assert headline(run) == expected
+    assert run.results["table1_formula"]["annual_cost"] == pytest.approx(headline(run)[1], rel=0.01)
+    assert_own(run)
+
+
+def test_a_minimum_reliability_sets_the_age_and_the_stepwise_one_is_explained(run_notebook):
+    life = {"distribution": "lognormal", "mean": 28, "sd": 6}
+    run = run_notebook(KEY, failure_cost=70_000, lifetime=life, minimum_reliability="95%")
+    assert run.names["life"].sf(headline(run)[0]) == pytest.approx(0.95)
+    assert run.results["table1_ending"]["interval"] == 18
+    assert "sets this age" in run.text
+    sampled = 100 - 100 * run.names["life"].pdf(range(1, 20)).sum()
+    assert f"at 19 years it finds a reliability of {sampled:.2f} %" in run.text
+
+
+def test_the_lifetime_can_come_from_records(run_notebook, tmp_path):
+    lives = 14 * np.random.default_rng(0).weibull(3, 150)
+    rows = "".join(f"{min(age, 16):.4f},{int(age < 16)}\n" for age in lives)
+    (tmp_path / "simulated.csv").write_text("time,event\n" + rows, encoding="utf-8")
+    run = run_notebook(KEY, **OTHER, lifetime={"records": "simulated.csv"})
+    data = stats.CensoredData.right_censored(lives.clip(max=16), lives >= 16)
+    assert headline(run) == best_age(stats.weibull_min(*stats.weibull_min.fit(data, floc=0)), 0.05)
+    assert "Of 150 units" in run.text
+    assert_own(run)
+
+
+@pytest.mark.parametrize(
+    "values", [{"salvage_value": 30_000}, {"minimum_reliability": 1}, {"steps_per_year": 365}]
+)
+def test_mistakes_are_caught_before_a_run(values):
+    with pytest.raises(InputError, match=next(iter(values))):
+        Parameters.read(values)
