@@ -195,7 +195,9 @@ class Overhaul:
         ages = np.minimum(ages, age.max())
         before = self._curve(ages)
         after = before - self._cycle().reductions(times)[..., np.newaxis]
-        negative = after < np.minimum(before, 0) - 1e-9 * np.abs(before)
+        # A cost that is net of income starts below zero, and may be brought back down to there.
+        floor = np.minimum(before, min(float(self._curve(1e-9 * age.min())), 0.0))
+        negative = after < floor - 1e-9 * np.abs(before)
         if negative.any():
             warnings.warn(
                 f"the assumed improvement makes the operating cost negative from age "

@@ -25,9 +25,8 @@ class Condition:
 
     @property
     def holds(self) -> bool:
-        if (
-            self.unknown == "n"
-        ):  # The paper treats n as real; a whole number can only be next to it.
+        # The paper treats n as real; a whole number can only be next to it.
+        if self.unknown == "n":
             return abs(self.left - max(self.right, 0)) < 1
         return bool(np.isclose(self.left, self.right, rtol=1e-4, atol=0))
 

@@ -202,6 +202,21 @@ def test_cheap_overhauls_come_in_the_number_that_equation_12_gives():
     assert not best.at_edge
 
 
+def test_ignoring_the_discount_costs_a_tenth_of_what_our_copy_reads():
+    def section_4(r):
+        return machine(cost=(0, 8000), discount_rate=math.expm1(r))
+
+    plain, best = (section_4(r).optimum(spacing="equal", overhauls=2) for r in (0, 0.1))
+    ignoring = section_4(0.1).cost_rate(plain.replacement_age, overhauls=2)
+    assert ignoring / best.cost_rate - 1 == pytest.approx(0.0029, abs=5e-5)
+
+
+def test_a_cost_net_of_income_is_not_blamed_on_the_overhauls():
+    best = machine(cost=(4000 - 90_000, 8000)).optimum()
+    assert best.cost_rate == pytest.approx(33_154.8 - 90_000, abs=0.05)
+    assert not best.negative_operating_cost
+
+
 def test_a_negative_operating_cost_is_warned_of():
     model = machine(lm.LinearImprovement(11_000))
     with pytest.warns(NegativeOperatingCostWarning, match="from age 2, down to -2,000"):

@@ -3,7 +3,48 @@ import pytest
 from lccmaint.errors import InputError
 from lccmaint.report.schemas.fleet import Parameters
 
-THESIS = "14,487", "15.25", "22.5", "3,152", "192.511", "5,000", "$"
+THESIS = "14,487", "15.25", "22.5", "3,152", "192.511", "10,000 | 20,000", "$"
+
+
+def test_the_thesis_reproduces(run_notebook):
+    run = run_notebook("fleet")
+    assert {claim["verdict"] for claim in run.claims} == {"reproduced"}
+    assert len(run.claims) == 319
+    assert run.results["headline"]["age_standard"] == 11
+    # The wider tolerances hide no more than their notes say.
+    misses = {
+        claim["id"]: abs(claim["computed"] - claim["published"])
+        for claim in run.claims
+        if claim["id"].startswith("table11")
+    }
+    assert sum(miss > 0.5 for miss in misses.values()) == 4
+    assert max(misses.values()) == pytest.approx(1.03, abs=0.005)
+    concave = run.results["concave_case"]
+    assert (concave["newest_first"], concave["random"]) == pytest.approx(
+        (192.511, 193.119), abs=5e-4
+    )
+    agree = [case["Agrees"] for case in run.results["simulation"]["cases"][1:]]
+    assert agree == [True, True, False, False, True]
+    assert "warnings" not in run.results
+    assert [figure for figure in THESIS if figure not in run.text] == []
+
+
+def test_a_fare_that_no_standard_can_change_is_not_left_to_choose_the_standard(run_notebook):
+    run = run_notebook("fleet", currency="€", revenue={"coefficient": 2})
+    assert run.results["headline"]["age_standard"] == 20
+    assert run.results["newest_first_levelled"] == {
+        "age_standard": 11,
+        "annual_cost": pytest.approx(3152.4 - 2 * 14_487, abs=0.05),
+        "at_edge": False,
+    }
+    _, borrowed, criterion = run.results["warnings"]
+    assert "purchase_price, operating_cost and load_per_vehicle" in borrowed
+    assert "comes from the criterion" in criterion
+
+
+def test_a_year_has_only_so_many_hours(run_notebook):
+    with pytest.raises(InputError, match=r"cannot deliver.*11,044 hours"):
+        run_notebook("fleet", usage_unit="hours", mean_usage=8000)
 
 
 def test_real_bus_records_and_a_large_fleet_leave_nothing_of_the_thesis(run_notebook, field_data):
@@ -28,6 +69,7 @@ def test_real_bus_records_and_a_large_fleet_leave_nothing_of_the_thesis(run_note
     assert run.claims == []
     assert [figure for figure in THESIS if figure in run.text] == []
     assert "not from records" not in run.text
+    assert "Model, standard of 3 years" in run.text
     assert run.results["headline"]["at_edge"]
     assert "at the edge" in run.results["warnings"][0]
     assert "counterexample" not in run.text

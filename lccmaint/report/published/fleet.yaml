@@ -1,3 +1,4 @@
+# Paper 5, the thesis on newest-first usage.
 ignores: [usage_unit, cohorts, usage_records, pair_usage, pair_age_standard, pair_cost_cap, seed]
 claims:
   - id: table3.age1
@@ -184,15 +185,15 @@ claims:
     tolerance: 2
     note: >-
       Where the standard does not divide the 20 vehicles, the thesis does not say how it arranges
-      the cohorts, and the arrangement moves AEC/V by up to $5. We spread them evenly and allow
+      the cohorts, and the arrangement moves AEC/V by several dollars. We spread them evenly and allow
       $2. Four of these rows miss the printed dollar, the worst by $1.03.
-  - {id: random.age_standard, source: Text, what: Best standard at random (years), published: 13, exact: true}
-  - {id: newest.age_standard, source: Text, what: "Best standard, newest first (years)", published: 11, exact: true}
-  - {id: newest.half_standard, source: Text, what: "AEC/V for a standard of 10, newest first", published: 3160}
-  - {id: newest.premium, source: Text, what: 'Extra cost of newest first ("about", %)', published: 5}
-  - {id: static.excess, source: Text, what: Excess usage in the static shortcut (%), published: 22.5}
+  - {id: random.age_standard, source: worked example, what: Best standard at random (years), published: 13, exact: true}
+  - {id: newest.age_standard, source: worked example, what: "Best standard, newest first (years)", published: 11, exact: true}
+  - {id: newest.half_standard, source: worked example, what: "AEC/V for a standard of 10, newest first", published: 3160}
+  - {id: newest.premium, source: worked example, what: 'Extra cost of newest first ("about", %)', published: 5}
+  - {id: static.excess, source: worked example, what: Excess usage in the static shortcut (%), published: 22.5}
   - id: static.usage
-    source: Text
+    source: worked example
     what: Fleet usage in the static shortcut (miles)
     published: 354922
     tolerance: 10

@@ -1,3 +1,4 @@
+# Paper 4, on overhaul and replacement.
 ignores: [trial_discount_rate]
 claims:
   - {id: equal_is_best, source: Section 2, what: Equal intervals are best in model 1, published: true}
@@ -48,7 +49,7 @@ claims:
     published: {1: 1.83, 2: 3.67}
     differs: {1: 1.852, 2: 3.704}
     note: &coarse >-
-      The printed times of models 5 and 6 are a coarse optimum of a flat curve. They cost less than
+      The printed times of models 5 and 6 are a coarse optimum of a flat curve. They cost at most
       0.03 % more than ours, and the printed costs are reproduced.
   - {id: table2.model5.age, source: Table 2, what: "Model 5: replacement (years)", published: 5.5, differs: 5.556, note: *coarse}
   - {id: table2.model5.cost, source: Table 2, what: "Model 5: cost a year", published: 33100, rounded_to: 100}
@@ -71,8 +72,9 @@ claims:
     source: Section 4
     what: Extra cost of ignoring the discount (%)
     published: 3
-    differs: 0.3
+    differs: 0.252
     depends: *discounted
     note: >-
-      Our copy reads "some 3%" for the cost of ignoring the discount. We find a tenth of that. The
-      copy may have lost a decimal point; the paper's conclusion, that the change is small, stands.
+      Our copy reads "some 3%" for the cost of ignoring the discount. We find 0.25 %, or 0.29 % without
+      the constant part of the operating cost, which section 4 leaves out. The copy may have lost a
+      decimal point; the paper's conclusion, that the change is small, stands.

@@ -54,8 +54,8 @@ class Parameters(Study):
     load_per_vehicle: Positive = parameter(
         0.7625,
         "Offered load per vehicle, if only the mean usage is given",
-        assumed="The thesis prints no load. This one gives its Table 8, and makes a vehicle that "
-        "is never idle run the round distance that it mentions.",
+        assumed="The thesis prints no load. This is the one that gives its Table 8. For another "
+        "fleet, give full_time_usage or offered_load.",
     )
     purchase_price: Money = parameter(10_000, "Price of a new vehicle", "money")
     salvage: ByAge = parameter([0], "Salvage from age 1; the last entry holds on", "money")
@@ -97,15 +97,15 @@ class Parameters(Study):
         demand = self.demand()
         if len(demand) != 2:
             raise InputError(
-                "give two of mean_usage, full_time_usage and offered_load, which fix the third; "
-                "to leave the mean usage out, write mean_usage: null"
+                "give two of mean_usage, full_time_usage and offered_load, which fix the third"
+                + "; to leave the mean usage out, write mean_usage: null" * (len(demand) > 2)
             )
         if not self.assumes_load and self.load_per_vehicle != self.default("load_per_vehicle"):
             raise InputError("load_per_vehicle cannot go with offered_load or full_time_usage")
         if demand.get("mean_usage", 0) >= demand.get("full_time_usage", float("inf")):
             raise InputError(
-                f"the fleet cannot deliver a mean_usage of {self.mean_usage:,.10g}: it must be less "
-                f"than full_time_usage, {self.full_time_usage:,.10g}"
+                f"the fleet cannot deliver a mean_usage of {self.mean_usage:,.10g}: it must be "
+                f"less than full_time_usage, {self.full_time_usage:,.10g}"
             )
         if self.min_age > self.max_age:
             raise InputError(f"min_age, {self.min_age}, is above max_age, {self.max_age}")
@@ -133,6 +133,15 @@ class Parameters(Study):
             "full_time_usage": self.full_time_usage,
         }
         return {key: value for key, value in stated.items() if value is not None}
+
+    def borrowed_inputs(self) -> list[str]:
+        """The keys that still describe the thesis's sedans, in a study of other vehicles."""
+        telling = "currency", "usage_unit", "mean_usage"
+        if all(getattr(self, key) == self.default(key) for key in telling):
+            return []
+        keys = ["mean_usage", "purchase_price", "operating_cost"]
+        keys += ["load_per_vehicle"] if self.assumes_load else []
+        return [key for key in keys if getattr(self, key) == self.default(key)]
 
     def describe(self, given: Any) -> list[dict[str, Any]]:
         rows = super().describe(given)

@@ -25,10 +25,11 @@ class RecordsFile(TableOptions):
         return value if isinstance(value, Mapping | cls) else {"file": value}
 
     def read(self, *columns: "Column") -> "Table":
-        """The table. Its `age` column must be in years."""
+        """The table. Its columns of ages must be in years."""
         from lccmaint.records.table import read_table
 
         table = read_table(self.file, columns, self.read_options())
-        if (unit := table.unit("age")) not in (None, "years"):
-            raise InputError(f"{self.file.name}: the ages are in {unit}; give them in years")
+        for name in (column.name for column in columns if column.name.split("_")[-1] == "age"):
+            if (unit := table.unit(name)) not in (None, "years"):
+                raise InputError(f"{self.file.name}: {name} is in {unit}; give it in years")
         return table
