@@ -121,7 +121,7 @@ Number = Annotated[float, BeforeValidator(read_number)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Money = NonNegative
-Rate = Annotated[float, BeforeValidator(_rate)]
+Rate = Annotated[float, Field(ge=0, lt=1), BeforeValidator(_rate)]
 Probability = Annotated[float, BeforeValidator(_probability)]
 Whole = Annotated[int, BeforeValidator(_whole), Field(ge=0)]
 Count = Annotated[int, BeforeValidator(_whole), Field(ge=1)]
