@@ -79,6 +79,12 @@ def show(value: Any, spec: str = "", currency: str = "", *, unit: bool = True) -
 
 def show_setting(value: Any) -> str:
     """A parameter's value, close to how it was typed and not rounded to look better."""
+    if (
+        isinstance(value, Mapping)
+        and value
+        and all(re.fullmatch(r"[\d.]+", str(key)) for key in value)
+    ):
+        return "; ".join(f"{str(k).removesuffix('.0')}: {_nested(v)}" for k, v in value.items())
     if isinstance(value, Mapping):
         pairs = (f"{key} {_nested(item)}" for key, item in value.items() if item is not None)
         return ", ".join(pairs).removeprefix("distribution ") or MISSING

@@ -42,11 +42,11 @@ def lay_out(
 
 def as_html(table: Mapping[str, Any]) -> str:
     def row(tag: str, cells: Sequence[str]) -> str:
-        items = zip(cells, table["align"], strict=True)
+        items = zip(cells, table["align"], table["columns"], strict=True)
         return "".join(
-            f'<{tag} style="text-align:{side}{ALERT * (cell in ALERTS)}">'
+            f'<{tag} style="text-align:{side}{ALERT * (name == "Verdict" and cell in ALERTS)}">'
             f"{html.escape(cell)}</{tag}>"
-            for cell, side in items
+            for cell, side, name in items
         )
 
     body = "".join(f"<tr>{row('td', cells)}</tr>\n" for cells in table["rows"])

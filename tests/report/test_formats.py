@@ -44,6 +44,10 @@ def test_an_input_is_not_rounded():
     assert show_setting({"distribution": "gamma", "shape": 1.23456789}) == "gamma, shape 1.23456789"
 
 
+def test_a_table_of_numbers_keeps_its_pairs_apart():
+    assert show_setting({"0.0": 120_000.0, "2.5": 150_000.0}) == "0: 120,000; 2.5: 150,000"
+
+
 def test_a_value_is_neither_markup_nor_a_template():
     values = {"name": "1. *{x}*", "items": [1, 2, 3]}
     filled = Template("", markdown=True).vformat("**{name}** {items}", (), values)

@@ -72,7 +72,9 @@
   width: 100%, inset: (x: 12pt, y: 10pt), fill: fill, stroke: (left: 3pt + colour), body,
 )
 
-#let alert(cell) = if cell in ("differs", "failed") { strong-text(fill: rgb("#b34700"), cell) } else { cell }
+#let alert(cell, name) = if name == "Verdict" and cell in ("differs", "failed") {
+  strong-text(fill: rgb("#b34700"), cell)
+} else { cell }
 #let data-table(item) = layout(size => {
   let body = {
     block(sticky: true, below: 0.6em, caption(item))
@@ -82,7 +84,9 @@
       inset: (x: 5pt * item.scale, y: if item.rows.len() > 30 { 3.2pt } else { 4.2pt }),
       align: (x, y) => (if item.align.at(x) == "right" { right } else { left }) + if y == 0 { bottom } else { top },
       table.header(..item.columns),
-      ..item.rows.flatten().map(cell => table.cell(breakable: cell.len() > 900, alert(cell))),
+      ..item.rows.map(row => row.zip(item.columns).map(
+        ((cell, name)) => table.cell(breakable: cell.len() > 900, alert(cell, name)),
+      )).flatten(),
     )))
   }
   // A short table stays on one page.
