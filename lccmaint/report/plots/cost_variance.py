@@ -16,7 +16,7 @@ Curve = Mapping[float, float]
 
 
 def by_interval(report: Report, curve: Curve, marked: float, label: str, *, valley: bool) -> Axes:
-    ax = report.axes("Planned age k (years)", label, height=2.3)
+    ax = report.axes("Planned age k (years)", label, height=2.9)
     intervals, values = list(curve)[:-1], list(curve.values())
     ax.plot(intervals, values[:-1], marker="o" if len(intervals) <= 100 else "", ms=2.5)
     ax.axhline(values[-1], color=GREY, lw=1, ls=":", label="Running to failure")
@@ -62,7 +62,7 @@ def overrun(report: Report, costs: FloatArray, mean: float, sd: float, budget: f
 
 def horizon_shares(report: Report, mean: FloatArray, sd: FloatArray) -> Axes:
     """Shares of the unbounded values, for the horizons 0, 1, 2, ..."""
-    ax = report.axes("Horizon (years)", "Share of the unbounded value", height=2.3)
+    ax = report.axes("Horizon (years)", "Share of the unbounded value")
     horizon = report.parameters.horizon
     end = max(int(np.searchsorted(mean, 0.995)), int(1.3 * horizon), 4) + 1
     ax.plot(mean[:end], drawstyle="steps-post", label="Expected cost")
@@ -77,7 +77,7 @@ def horizon_shares(report: Report, mean: FloatArray, sd: FloatArray) -> Axes:
 def dike_costs(
     report: Report, rises: FloatArray, building: FloatArray, floods: FloatArray, best: int
 ) -> Axes:
-    ax = report.axes("Rise of the dike (m)", "Present value ({currency})", height=2.3)
+    ax = report.axes("Rise of the dike (m)", "Present value ({currency})")
     total = building + floods
     # The fixed cost falls due with the first centimetre, so the curves start after zero.
     for values, label in ((total, "Total"), (building, "Building"), (floods, "Expected floods")):

@@ -1,8 +1,8 @@
 """Notebook 02. The defaults are the cylinder of paper 2, section 6.3."""
 
-from typing import Annotated
+from typing import Annotated, Self
 
-from pydantic import Field, ValidationInfo, field_validator
+from pydantic import Field, field_validator, model_validator
 
 from lccmaint.errors import InputError
 from lccmaint.report.schemas.base import REQUIRED, Keys, Study, parameter
@@ -77,24 +77,24 @@ class Parameters(Study):
             "cost_per_metre": 12_000_000,
             "fixed_cost": 8_000_000,
         },
-        "The dike of the flood example; null leaves that section out",
+        "The dike of the flood example, if there is one",
         assumed="The paper gives formulas for floods and no numbers, so these are invented.",
     )
 
     @field_validator("discount_rate")
     @classmethod
     def _discounts(cls, rate: float) -> float:
-        if rate < 1e-4:
+        if rate < 1e-3:
             raise InputError(
-                "must be at least 0.01 %: this study is about present values over an unbounded "
+                "must be at least 0.1 %: this study is about present values over an unbounded "
                 "horizon, which are infinite without discounting"
             )
         return rate
 
-    @field_validator("histories")
-    @classmethod
-    def _reach_the_tail(cls, histories: int, info: ValidationInfo) -> int:
-        needed = round(50 / (1 - info.data.get("confidence", 0.5)))
-        if histories < needed:
-            raise InputError(f"must be at least {needed} to find a budget at this confidence")
-        return histories
+    @model_validator(mode="after")
+    def _reach_the_tail(self) -> Self:
+        if self.histories < (needed := round(50 / (1 - self.confidence))):
+            raise InputError(
+                f"histories: must be at least {needed} to find a budget at this confidence"
+            )
+        return self
