@@ -36,13 +36,14 @@ class Lifetime:
     Knots, grids and integrals need a single lifetime: see `single` and `take`.
     """
 
-    frozen: Any
     lower: Any
     upper: Any
     _kept: Any
 
     def __init__(self, frozen: Any, name: str = "lifetime") -> None:
-        frozen = frozen.frozen if isinstance(frozen, Lifetime) else frozen
+        if isinstance(frozen, Lifetime):
+            vars(self).update(vars(frozen), name=name)
+            return
         if isinstance(frozen, stats.rv_continuous) and not frozen.numargs:
             frozen = frozen()
         if not isinstance(getattr(frozen, "dist", None), stats.rv_continuous):
@@ -58,9 +59,19 @@ class Lifetime:
         finite(f"{name}'s loc and scale", values["loc"] + values["scale"])
         self._place(list(values.values()))
         if np.isnan(self.upper).any():
-            raise InputError(f"{name} has parameters that {self._family.name} does not allow")
+            raise InputError(f"{name} has parameters that {self.family} does not allow")
         if np.any(self._kept < 1e-6):
             raise InputError(f"{name} has almost no probability of a positive value")
+
+    @cached_property
+    def frozen(self) -> Any:
+        """The SciPy distribution."""
+        return self._family(*self._parameters)
+
+    @property
+    def family(self) -> str:
+        """SciPy's name for the kind of distribution."""
+        return self._family.name
 
     def single(self) -> "Lifetime":
         """This lifetime, refused if its parameters are arrays."""
@@ -75,6 +86,7 @@ class Lifetime:
         part = copy(self)
         part._place([pick(value, shape, index) for value in self._parameters])
         part.shape = np.shape(index)
+        vars(part).pop("frozen", None)
         return part
 
     def cases(
@@ -91,7 +103,7 @@ class Lifetime:
     def cdf(self, time: ArrayLike) -> FloatArray:
         """F(t), the probability of failing by time t."""
         failed = self._at("cdf", time, 0.0, 1.0)
-        if self._family.name not in _SOUND and np.isnan(failed).any():
+        if self.family not in _SOUND and np.isnan(failed).any():
             failed = np.where(np.isnan(failed), -np.expm1(self._log_tail(time)), failed)
         if not self._cut:
             return failed
@@ -107,7 +119,7 @@ class Lifetime:
     def sf(self, time: ArrayLike) -> FloatArray:
         """S(t) = 1 - F(t)."""
         surviving = self._at("sf", time, 1.0, 0.0)
-        if self._family.name not in _SOUND:
+        if self.family not in _SOUND:
             failed = self._at("cdf", time, 0.0, 1.0)
             surviving = np.where(failed < 0.5, 1 - failed, surviving)
             if (lost := np.isnan(surviving) | (surviving < 1e-6) & self._tail_is_blunt).any():
@@ -241,7 +253,7 @@ class Lifetime:
         """
         replaced = getattr(type(self._family), method) is not getattr(stats.rv_continuous, method)
         shapes = self._parameters[:-2]
-        if self._family.name not in _BROADCASTING:
+        if self.family not in _BROADCASTING:
             x, *shapes = np.broadcast_arrays(x, *shapes)
             flat = [np.ravel(value) for value in (x, *shapes)]
             hook = getattr(self._family, method if replaced else f"_{method}")

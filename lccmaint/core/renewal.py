@@ -138,7 +138,9 @@ class RenewalFunction:
 
     def _split(self, times: FloatArray) -> list[tuple[_Window, Any]]:
         index = np.where(times > self._quiet, self._index(np.maximum(times, self._quiet)), np.nan)
-        return [(self._window(int(j)), index == j) for j in np.unique(index[index == index])]
+        known = index[~np.isnan(index)]
+        span = range(int(known.min()), int(known.max()) + 1) if known.size else ()
+        return [(self._window(j), inside) for j in span if (inside := index == j).any()]
 
     @cached_property
     def _quiet(self) -> float:
@@ -179,10 +181,12 @@ class RenewalFunction:
         needed = end / life.spread if life.spread < life.median / 2 else 0.0
         while cells < min(needed / 2, _MOST_CELLS / 8):
             cells *= 2
-        levels, previous = [self._lattice(end, cells), self._lattice(end, 2 * cells)], None
+        failed, previous = self._cell_means(end, 8 * cells), None
+        levels = [_repeats(failed.reshape(-1, merged).mean(axis=1)) for merged in (8, 4, 2, 1)]
         while True:
-            levels = [*levels[-2:], self._lattice(end, 4 * cells)]
-            coarse, middle, fine = levels[0], levels[1][::2], levels[2][::4]
+            if len(levels) < 3:
+                levels.append(_repeats(self._cell_means(end, 4 * cells)))
+            coarse, middle, fine = (levels[i][:: 2**i][: cells + 1] for i in range(3))
             rough, better = middle + (middle - coarse) / 3, fine + (fine - middle) / 3
             values = (better + (better - rough) / (2**self._second_order - 1))[cells // 9 :]
             nodes = np.linspace(0, end, cells + 1)[cells // 9 :]
@@ -192,13 +196,12 @@ class RenewalFunction:
                 if error.max() <= TOLERANCE or 4 * cells >= _MOST_CELLS:
                     error = ndimage.maximum_filter1d(error, 9) + (cells < needed)
                     return _Window(spline, nodes, error)
-            previous, cells = spline, 2 * cells
+            previous, cells, levels = spline, 2 * cells, levels[1:]
 
-    def _lattice(self, end: float, cells: int) -> FloatArray:
-        """M - F at 0, h, ..., end for the lifetime moved onto a lattice of step h."""
+    def _cell_means(self, end: float, cells: int) -> FloatArray:
+        """The mean of F over each cell up to `end`, and over one coarsest cell more."""
         life, step = self.lifetime, end / cells
-        edges = step * np.arange(cells + 2)
-        # The lattice's distribution function is the mean of F over each cell.
+        edges = step * np.arange(cells + cells // _FEWEST_CELLS + 1)
         failed = integrate(life.cdf, edges[:-1], edges[1:], order=3) / step
         knots = self._cdf_integral.knots
         tight = np.append(np.diff(knots) < 8 * step, False)
@@ -207,6 +210,11 @@ class RenewalFunction:
         bounds = np.stack([edges[:-1][crowded], edges[1:][crowded]])
         areas = self._cdf_integral(bounds) + np.maximum(bounds - knots[-1], 0)
         failed[crowded] = (areas[1] - areas[0]) / step
-        chances = np.diff(failed, prepend=0.0)
-        cell_means = np.cumsum(sum_convolutions(chances, chances) - chances)
-        return np.append(0.0, (cell_means[:-1] + cell_means[1:]) / 2)
+        return failed
+
+
+def _repeats(failed: FloatArray) -> FloatArray:
+    """M - F at the points of a lattice, whose distribution function is F's cell means."""
+    chances = np.diff(failed, prepend=0.0)
+    cell_means = np.cumsum(sum_convolutions(chances, chances) - chances)
+    return np.append(0.0, (cell_means[:-1] + cell_means[1:]) / 2)

@@ -16,7 +16,7 @@ from lccmaint.core.discounting import discount
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.policy import Cycle
 from lccmaint.core.quadrature import Antiderivative
-from lccmaint.core.search import NEGLIGIBLE
+from lccmaint.core.search import NEGLIGIBLE, Optimum
 from lccmaint.models import age_batch
 from lccmaint.models.replacement import ReplacementPolicy
 
@@ -42,6 +42,11 @@ class AgeReplacement(ReplacementPolicy):
 
     def _grid(self) -> FloatArray:
         return self._life.grid()
+
+    def _search_one(self) -> Optimum:
+        if self.failure_cost <= self.preventive_cost:
+            return Optimum(np.inf, self._never())
+        return super()._search_one()
 
     def _variance(self, interval: float) -> float:
         return ContinuousRenewal(
@@ -72,13 +77,13 @@ class AgeReplacement(ReplacementPolicy):
         extra = np.broadcast_to(self.failure_cost, shape).ravel() - preventive
         ratio = np.divide(preventive, extra, out=np.full(extra.size, np.inf), where=extra > 0)
         if self._one_case:
-            intervals, hazards = age_batch.invert_condition(self._life, self._tables, ratio)
+            intervals, levels = age_batch.invert_condition(self._life, self._r, self._tables, ratio)
         else:
-            intervals, hazards = super()._search_many()
+            intervals, levels = super()._search_many()
             for index in age_batch.blocks(ratio.size):
                 life, r = self._life.take(shape, index), pick(self._r, shape, index)
-                intervals[index], hazards[index] = age_batch.solve_condition(life, r, ratio[index])
-        rates = extra * hazards - np.broadcast_to(self._r, shape).ravel() * preventive
+                intervals[index], levels[index] = age_batch.solve_condition(life, r, ratio[index])
+        rates = extra * levels
         self._prefer_never(intervals, rates)
         return intervals, rates
 

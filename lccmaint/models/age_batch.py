@@ -1,8 +1,8 @@
 """Age replacement for many assets at once, from the first-order condition.
 
-With ρ = c_P / (c_F - c_P), the cost rate is (c_F - c_P) λ - r c_P, where λ = (D + ρ) / A. It has
-a local minimum wherever φ = h A - D rises through ρ, and there λ equals the hazard h. Since
-φ' = h' A, φ rises exactly where the hazard does.
+With ρ = c_P / (c_F - c_P) and E = D + e^(-rk) S, the cost rate is (c_F - c_P) λ, where
+λ = (D + ρ E) / A. It has a local minimum wherever φ = h A - D rises through ρ, with h the hazard.
+Since φ' = h' A, φ rises exactly where the hazard does.
 
 Each solver returns the best local minimum and its λ: an infinite age if there is none, and NaN
 for an asset that it cannot settle, which then goes to the global search.
@@ -26,6 +26,9 @@ _SIMPLE = _MONOTONE | {"lognorm", "fisk", "logistic", "gamma_process"}
 _LOG_ODDS = np.array([-24, -16, -11, -8, -6, -4.5, -3.5, *np.arange(-2.5, 3), 4, 6, 9, 13, 18, 25])
 _BLOCK = 2048
 
+Tables = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
+"""D and A at each age."""
+
 
 def blocks(size: int) -> list[Any]:
     """Flat indices in pieces small enough to stay in the processor's cache."""
@@ -33,15 +36,12 @@ def blocks(size: int) -> list[Any]:
 
 
 def invert_condition(
-    life: Lifetime, tables: Callable[[FloatArray], tuple[FloatArray, FloatArray]], ratio: FloatArray
+    life: Lifetime, r: float, tables: Tables, ratio: FloatArray
 ) -> tuple[FloatArray, FloatArray]:
     """One lifetime: tabulate φ once, and read each ρ off every stretch on which φ rises."""
-    ages, hazard = _hazard_table(life)
-    failures, length = tables(ages)
-    condition = np.clip(hazard * length - failures, -1, 1e100)
-    condition[np.abs(condition) < 1e-14] = 0
     order = np.argsort(ratio)
     ratio = ratio[order]
+    ages, condition, heights, slopes = _condition_table(life, r, tables, ratio)
     best, least = np.full(ratio.size, np.inf), np.full(ratio.size, np.inf)
     turns = np.flatnonzero(np.diff(np.diff(condition) > 0, prepend=False, append=False))
     for start, end in turns.reshape(-1, 2):
@@ -49,24 +49,22 @@ def invert_condition(
         if here.start == here.stop:
             continue
         x, wanted = condition[rise], ratio[here]
-        # As a function of ρ, the least λ has the slope 1 / A.
-        heights, slopes = (failures[rise] + x) / length[rise], 1 / length[rise]
-        level = interpolate.CubicHermiteSpline(x, heights, slopes)(wanted)
+        level = interpolate.CubicHermiteSpline(x, heights[rise], slopes[rise])(wanted)
         age = interpolate.PchipInterpolator(x, ages[rise])(wanted)
         best[here] = np.where(level < least[here], age, best[here])
         least[here] = np.minimum(level, least[here])
     best[ratio <= max(condition[0], 1e-12)] = np.nan
-    intervals, hazards = np.empty(ratio.size), np.empty(ratio.size)
-    intervals[order], hazards[order] = best, np.where(np.isfinite(best), least, np.nan)
-    return intervals, hazards
+    intervals, levels = np.empty(ratio.size), np.empty(ratio.size)
+    intervals[order], levels[order] = best, np.where(np.isfinite(best), least, np.nan)
+    return intervals, levels
 
 
 def solve_condition(life: Lifetime, r: Any, ratio: FloatArray) -> tuple[FloatArray, FloatArray]:
-    """A lifetime each: start from a rough table of φ, then take Newton steps on ln h = ln λ."""
-    shape, hazards = ratio.shape, np.full(ratio.size, np.nan)
+    """A lifetime each: start from a rough table of φ, then take Newton steps on h A = D + ρ."""
+    shape, levels = ratio.shape, np.full(ratio.size, np.nan)
     intervals = np.where(np.isinf(ratio), np.inf, np.nan)
-    if life.frozen.dist.name not in _SIMPLE:
-        return intervals, hazards
+    if life.family not in _SIMPLE:
+        return intervals, levels
     with np.errstate(all="ignore"):
         age = _first_guess(life, r, ratio)
         intervals[np.isinf(age)] = np.inf
@@ -75,8 +73,10 @@ def solve_condition(life: Lifetime, r: Any, ratio: FloatArray) -> tuple[FloatArr
         for _ in range(10):
             if not index.size:
                 break
-            part = life.take(shape, index)
-            failures, length = integrals(part, pick(r, shape, index), age)
+            part, rate = life.take(shape, index), pick(r, shape, index)
+            failures, length = integrals(part, rate, age)
+            ended = failures + discount(rate, age) * part.sf(age)
+            level = (failures + ratio[index] * ended) / length
             target = (failures + ratio[index]) / length
             hazard, later = part.hazard(np.outer([1, 1 + 1e-7], age))
             slope = np.log(later / hazard) / 1e-7
@@ -84,15 +84,15 @@ def solve_condition(life: Lifetime, r: Any, ratio: FloatArray) -> tuple[FloatArr
             age = age * np.exp(np.clip(step, -1, 1))
             # λ is stationary at the root, so its error is of the order of this step squared.
             done = (slope > 0) & (np.abs(step) * (1 + slope) < 2e-5)
-            intervals[index[done]], hazards[index[done]] = age[done], target[done]
+            intervals[index[done]], levels[index[done]] = age[done], level[done]
             going = ~done & (slope > 0) & np.isfinite(step)
             index, age = index[going], age[going]
-    return intervals, hazards
+    return intervals, levels
 
 
 def may_not_pay(life: Lifetime, r: Any, ages: FloatArray) -> Any:
     """Where running to failure could match a local minimum that `solve_condition` found."""
-    if life.frozen.dist.name not in _MONOTONE:
+    if life.family not in _MONOTONE:
         return np.full(ages.size, True)
     return (discount(r, ages) * life.sf(ages) < 1e-3) | np.isinf(ages)
 
@@ -101,7 +101,7 @@ def integrals(life: Lifetime, r: Any, ages: FloatArray) -> tuple[FloatArray, Flo
     """D and A for a lifetime each, by Gauss rules of rising order; NaN where none agree."""
     shape = ages.shape
     result = np.full((2, ages.size), np.nan)
-    if life.frozen.dist.name not in _SIMPLE:
+    if life.family not in _SIMPLE:
         return result[0], result[1]
     start, middle, last = life.ppf(1e-30), life.ppf(0.5), life.isf(1e-16)
     end = np.minimum(ages, last)
@@ -128,20 +128,38 @@ def integrals(life: Lifetime, r: Any, ages: FloatArray) -> tuple[FloatArray, Flo
     return discount(r, end) * life.cdf(end) + r * result[0], length
 
 
-def _hazard_table(life: Lifetime) -> tuple[FloatArray, FloatArray]:
-    """Ages close enough to interpolate between, and much closer where the hazard jumps."""
-    ages = np.unique(subdivide(np.union1d(life.grid(), life.smooth_knots[1:]), 24))
-    for _ in range(10):
+def _condition_table(life: Lifetime, r: float, tables: Tables, ratio: FloatArray) -> FloatArray:
+    """Rows of ages, φ, the λ at ρ = φ and its slope in ρ, close enough for these sorted ρ."""
+
+    def tabulate(ages: FloatArray) -> FloatArray:
         hazard = life.hazard(ages)
         ages, hazard = ages[np.isfinite(hazard)], hazard[np.isfinite(hazard)]
-        change, width = np.abs(np.diff(hazard)), np.diff(ages)
-        slope = np.pad(change / width, 1, mode="edge")
-        jumps = slope[1:-1] > 2 * np.minimum(slope[:-2], slope[2:])
-        jumps &= change * width > 1e-10 * np.maximum(hazard[1:] * ages[1:], 1e-6)
-        if not jumps.any():
+        failures, length = tables(ages)
+        condition = np.clip(hazard * length - failures, -1, 1e100)
+        condition[np.abs(condition) < 1e-14] = 0
+        slope = (failures + discount(r, ages) * life.sf(ages)) / length
+        return np.array([ages, condition, failures / length + condition * slope, slope])
+
+    table = tabulate(np.unique(subdivide(np.union1d(life.grid(), life.smooth_knots[1:]), 4)))
+    for _ in range(20):
+        ages, condition, level, slope = table
+        # The least λ is concave in ρ, so it lies between each cell's chord and its tangents.
+        rise = np.diff(condition)
+        rough = np.abs(rise * np.diff(slope)) > 1e-8 * np.abs(level[:-1])
+        # Where it is smooth the trapezoid rule nearly holds, and a cubic does far better.
+        defect = np.abs(np.diff(level) - rise * (slope[1:] + slope[:-1]) / 2)
+        rough &= defect > 1e-8 * np.abs(level[:-1])
+        # A cell beside a turn may hide a peak of φ.
+        turn = np.pad(np.diff(rise > 0), 1)
+        rough |= (turn[1:] | turn[:-1]) & (np.abs(rise) > 1e-6 * (1e-3 + np.abs(condition[1:])))
+        used = np.diff(np.searchsorted(ratio, condition)) != 0
+        rough &= (used | turn[1:] | turn[:-1]) & (np.diff(ages) > 1e-13 * ages[1:])
+        if not rough.any():
             break
-        ages = np.unique(subdivide(ages, np.where(jumps, 16, 1)))
-    return ages, life.hazard(ages)
+        inner = ages[:-1][rough] + np.outer(np.arange(1, 6) / 6, np.diff(ages)[rough])
+        table = np.hstack([table, tabulate(inner.ravel())])
+        table = table[:, table[0].argsort()]
+    return table
 
 
 def _first_guess(life: Lifetime, r: Any, ratio: FloatArray) -> FloatArray:
