@@ -80,7 +80,8 @@ def table(schema: Schema, skip: Iterable[str] = ()) -> Iterator[str]:
             default = f"`{text}`" if len(text) < 110 else "as in the notebook"
         unit = f" ({field['unit']})" if field.get("unit") else ""
         mark = " †" if field.get("assumed") else ""
-        yield f"| `{key}` | {field.get('description', '')}{unit} | {kind(field)} | {default}{mark} |"
+        meaning = field.get("description", "") + unit
+        yield f"| `{key}` | {meaning} | {kind(field)} | {default}{mark} |"
 
 
 def group(name: str, schema: Schema, level: str) -> Iterator[str]:
@@ -100,7 +101,8 @@ def lines() -> Iterator[str]:
     seen = {"Distribution", "RecordsLifetime"}
     for key in KEYS:
         schema = schema_for(key).model_json_schema()
-        yield f"\n## `{key}`\n\nNotebook [{notebook_path(key).stem}](../notebooks/{notebook_path(key).name}).\n"
+        path = notebook_path(key)
+        yield f"\n## `{key}`\n\nNotebook [{path.stem}](../notebooks/{path.name}).\n"
         yield from table(schema, Study.model_fields)
         for name, inner in schema.get("$defs", {}).items():
             if name not in seen:
@@ -111,7 +113,8 @@ def lines() -> Iterator[str]:
         keys = (", ".join(f"`{key}`" for key in form) for form in forms)
         yield f"| `{name}` | {'; or '.join(keys)} |"
     yield from group("RecordsLifetime", RecordsLifetime.model_json_schema(), "###")
-    yield "\n## Table options\n\nThey settle a doubt about a file: see [your own records](records.md).\n"
+    yield "\n## Table options\n"
+    yield "They settle a doubt about a file: see [your own records](records.md).\n"
     yield from table(TableOptions.model_json_schema())
 
 

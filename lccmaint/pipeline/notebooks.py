@@ -1,16 +1,19 @@
 """Which notebook a parameter file names, and the schema that its keys are held to."""
 
 import ast
+import contextlib
 import dataclasses
 import functools
 import json
 import re
+from collections.abc import Collection, Iterator
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator, create_model
 
 from lccmaint.errors import InputError
+from lccmaint.pipeline.job import source_hash
 from lccmaint.report.given import assignments
 from lccmaint.report.schemas import schema_for
 from lccmaint.report.schemas.base import Study, parameter
@@ -43,6 +46,18 @@ def find_notebook(name: Any, folder: Path) -> Notebook:
 def _shipped(key: str) -> Notebook:
     schema = schema_for(key)
     return Notebook(key, notebook_path(key).read_bytes(), schema)
+
+
+def edited_copies(keys: Collection[str]) -> Iterator[str]:
+    """Someone who has edited a notebook that `init` gave them may expect its key to run it."""
+    for installed in (notebook_path(key) for key in KEYS if key in keys):
+        copy = Path("notebooks", installed.name)
+        with contextlib.suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
+            if source_hash(copy.read_bytes()) != source_hash(installed.read_bytes()):
+                yield (
+                    f"{copy} differs from the installed notebook, which is the one that runs. To "
+                    "run your copy, give its path as `notebook:`."
+                )
 
 
 def own_notebook(path: Path) -> Notebook:

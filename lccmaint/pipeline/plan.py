@@ -12,7 +12,7 @@ import yaml
 from lccmaint.errors import InputError
 from lccmaint.pipeline import scenarios
 from lccmaint.pipeline.job import Job, software_hash
-from lccmaint.pipeline.notebooks import Notebook, find_notebook
+from lccmaint.pipeline.notebooks import Notebook, edited_copies, find_notebook
 from lccmaint.report import yamlfile
 from lccmaint.report.schemas.base import Study, refuse_unknown
 from lccmaint.report.schemas.fields import EXAMPLE, find_file
@@ -79,6 +79,7 @@ def plan(files: Iterable[Path], settings: Mapping[str, Any]) -> Plan:
             result.notes.append(f"--set {key} does not apply to {', '.join(without)}")
     if problems:
         raise InputError("\n".join(problems))
+    result.notes.extend(edited_copies({job.notebook for job in result.jobs}))
     return result
 
 

@@ -1,12 +1,13 @@
 """One parameter file, many runs: ``--set``, a `sweep`, and a table of `scenarios`."""
 
+import dataclasses
 import itertools
 import math
 import re
 from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel
 
@@ -15,7 +16,11 @@ from lccmaint.pipeline.job import sha256
 from lccmaint.report import yamlfile
 from lccmaint.report.schemas.base import Study, refuse_unknown
 from lccmaint.report.schemas.fields import find_file, read_share
+from lccmaint.report.schemas.records_file import RecordsFile
 from lccmaint.report.yamlfile import Unquoted
+
+if TYPE_CHECKING:
+    from lccmaint.records.table import Table
 
 MOST_SCENARIOS = 1000
 
@@ -127,8 +132,8 @@ def _axis(key: str, values: Any) -> list[Any]:
 
 
 def _rows(scenarios: Any, folder: Path) -> list[dict[str, Any]]:
-    if isinstance(scenarios, str):
-        scenarios = _read_rows(find_file(scenarios, folder))
+    if isinstance(scenarios, str) or (isinstance(scenarios, dict) and "file" in scenarios):
+        scenarios = _read_rows(scenarios, folder)
     if not (
         isinstance(scenarios, list)
         and scenarios
@@ -141,22 +146,46 @@ def _rows(scenarios: Any, folder: Path) -> list[dict[str, Any]]:
     return scenarios
 
 
-def _read_rows(path: Path) -> list[dict[str, Any]]:
+class _TableKey(Study):
+    scenarios: RecordsFile
+
+
+def _read_rows(value: Any, folder: Path) -> list[dict[str, Any]]:
     """One scenario a row, one key a column. An empty cell leaves its key as it is."""
     from lccmaint.records.table import read_table
 
-    table = read_table(path)
+    source = _TableKey.read({"scenarios": value}, lambda name: find_file(name, folder)).scenarios
+    table = read_table(source.file, (), dataclasses.replace(source.read_options(), columns={}))
     _limit(len(table))
-    keys = [re.sub(r"\s+", "_", name.lower()) for name in table.names]
-    rows = []
-    for number, cells in zip(
-        table.rows, zip(*map(table.text, table.names), strict=True), strict=True
-    ):
-        try:
-            pairs = zip(keys, cells, strict=True)
-            rows.append(
-                {key: cell if key == "name" else read_value(cell) for key, cell in pairs if cell}
-            )
-        except InputError as error:
-            raise InputError(f"{path}, row {number}: {error}") from None
+    headings: dict[str, str | None] = {
+        re.sub(r"\s+", "_", heading.lower()): heading for heading in table.names
+    }
+    if len(headings) < len(table.names):
+        raise InputError(f"{source.file.name}: two columns name the same key; keep one")
+    for key, heading in (source.columns or {}).items():
+        if heading is not None and heading not in table:
+            raise InputError(f"scenarios.columns: {source.file.name} has no column {heading!r}")
+        headings = {k: h for k, h in headings.items() if h != heading} | {key: heading}
+    rows: list[dict[str, Any]] = [{} for _ in table.rows]
+    for key, heading in headings.items():
+        if heading is None:
+            continue
+        words = key == "name" or key in Study.model_fields
+        cells = table.text(heading) if words else _plain_numbers(table, heading)
+        for number, row, cell in zip(table.rows, rows, cells, strict=True):
+            try:
+                row |= {key: cell if words else read_value(cell)} if cell else {}
+            except InputError as error:
+                raise InputError(f"{source.file.name}, row {number}: {error}") from None
     return rows
+
+
+def _plain_numbers(table: "Table", heading: str) -> list[str]:
+    """A column's cells, with 1.250,5 and the like written as a parameter file would."""
+    cells = [re.sub(r"^(\d+),(\d\d? ?%)$", r"\1.\2", cell) for cell in table.text(heading)]
+    if not all(re.fullmatch(r"[-+\d\s.,'’$€£¥₹]*", cell) for cell in cells):
+        return cells
+    return [
+        "" if math.isnan(number) else repr(number).removesuffix(".0")
+        for number in table.numbers(heading, empty=math.nan).tolist()
+    ]

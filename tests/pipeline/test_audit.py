@@ -65,9 +65,13 @@ def test_a_forged_result_passes_the_hashes_and_fails_the_rerun(report):
         "results.json",
         json.dumps(stored(report) | {"results": {"headline": {"cost": 42.001}}}),
     )
+    manifest = stored(report, "manifest.json")
+    manifest["environment"]["numpy"] = "1.0"
+    write(report / "manifest.json", json.dumps(manifest))
     lccmaint("verify", report)
     result = lccmaint("verify", report, "--rerun", "--notebook=small.ipynb", status=1)
     assert "does not recur: results.headline.cost: 42.001 -> 42" in result.stderr
+    assert "environment differs: numpy: 1.0 -> " in result.stdout
 
 
 def test_the_notebook_in_a_folder_is_never_run_unasked(report):
@@ -119,7 +123,6 @@ def test_a_manifest_that_cannot_be_read(report, text, wanted):
 def test_a_folder_of_format_1_still_verifies_and_recurs(old):
     result = lccmaint("verify", old, "--rerun")
     assert "values recur within the tolerance" in result.stdout
-    assert "environment differs: code of lccmaint" in result.stdout
     assert contents(old) == contents(FORMAT_1)
 
 

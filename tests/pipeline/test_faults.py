@@ -25,7 +25,8 @@ def survives(report):
     assert contents(report) == before
     numbers("study.yaml", "--set", "price=4")
     assert stored(report)["results"] == {"headline": {"cost": 8}}
-    assert set(os.listdir(report.parent)) <= {"study", "other", "index.html", store.LOCK}
+    left = {path.name for path in report.parent.iterdir()}
+    assert left <= {"study", "other", "index.html", store.LOCK}
 
 
 def waiting_kernel(sign):

@@ -49,7 +49,7 @@ def refused(*words):
         ("assets: 2.5", "assets: must be a whole number"),
         ("lifetime: {distribution: wiebull, shape: 3, scale: 9}", "did you mean weibull?"),
         ("lifetime: {distribution: weibull, shape: 3}", "takes shape and scale; got shape"),
-        ("lifetime: 15", "lifetime: must be a group of keys"),
+        ("lifetime: 15", "lifetime: must be a distribution"),
         ("lifetime: {records: none.csv}", "there is no file none.csv"),
         ("date: 03/04/2020", "date: must be a date as year-month-day"),
         ("title: a: b", "broken YAML at line 2"),
@@ -60,7 +60,7 @@ def refused(*words):
         ("title: &a [*a]", "contains itself"),
         ("sweep: {assets: {from: 1, to: 1e12, step: 1}}", "more than the 1,000"),
         (
-            "sweep: {assets: {from: 1, to: 40, step: 1}, steps_per_year: {from: 1, to: 40, step: 1}}",
+            "sweep: {assets: &n {from: 1, to: 40, step: 1}, steps_per_year: *n}",
             "1,600 scenarios are more than the 1,000",
         ),
         ("sweep: {assets: [1, 0]}", "scenario 'assets 0': assets: must be at least 1"),
@@ -179,6 +179,23 @@ def test_a_setting_passes_over_the_studies_that_lack_it():
     assert result.notes == ["--set assets does not apply to two"]
 
 
+def test_an_edited_copy_of_the_notebook_is_not_passed_over_quietly():
+    lccmaint("init", ".")
+    write("study.yaml", HEAD)
+    assert plan([Path("study.yaml")], {}).notes == []
+    copy = Path("notebooks/01_discounted_replacement.ipynb")
+    copy.write_bytes(copy.read_bytes().replace(b"assets = 1 ", b"assets = 9 "))
+    assert f"{copy} differs" in plan([Path("study.yaml")], {}).notes[0]
+    assert plan([copy], {}).jobs[0].parameters["assets"] == 9
+
+
+def test_an_example_in_the_parameters_cell_is_no_default():
+    lccmaint("init", ".")
+    text = "notebook: notebooks/08_portfolio.ipynb\nasset_register: example:waterworks_register.csv"
+    assert planned(text)[0].parameters["as_of"] is None
+    assert plan([Path("notebooks/08_portfolio.ipynb")], {}).jobs[0].parameters["as_of"]
+
+
 def test_data_outside_the_study_is_carried_without_its_path(tmp_path):
     write("far/lives.csv", "time,event\n1,1\n2,1\n3,0\n")
     job = planned(f"{HEAD}lifetime:\n  records: {tmp_path / 'far' / 'lives.csv'}")[0]
@@ -201,6 +218,8 @@ def test_a_sweep_is_every_combination_and_a_comparison():
     [
         "name,failure_cost,discount_rate\nlow,50000,2.5%\nhigh,200000.5,\n",
         "Name;Failure cost;Discount rate\r\nlow;50000;2.5%\r\n\r\nhigh;200000.5;\r\n",
+        "Cases for 2026\nname;failure_cost;discount_rate\nlow;50.000;2,5 %\nhigh;200.000,5;\n",
+        'name,failure_cost,discount_rate\nlow,"€50,000",0.025\nhigh,"€200,000.50",\n',
     ],
 )
 def test_a_table_of_scenarios(table):
@@ -209,6 +228,15 @@ def test_a_table_of_scenarios(table):
     assert (low.name, high.name) == ("study--low", "study--high")
     assert [job.parameters["failure_cost"] for job in (low, high)] == [50_000, 200_000.5]
     assert [job.parameters["discount_rate"] for job in (low, high)] == [0.025, 0.03]
+
+
+def test_the_table_options_settle_a_doubt_about_scenarios():
+    Path("cases.csv").write_bytes("name;Цена;Remarks;reference\nЮг;1,250;x;007".encode("cp1251"))
+    options = "file: cases.csv, encoding: cp1251, columns: {failure_cost: Цена, remarks: null}"
+    write("study.yaml", f"{HEAD}scenarios: {{{options}}}")
+    assert "row 2, column 'Цена'" in refused("study.yaml")
+    case = planned(f"{HEAD}scenarios: {{{options}, decimal: ','}}")[0].parameters
+    assert (case["failure_cost"], case["reference"], case["title"][-2:]) == (1.25, "007", "Юг")
 
 
 @given(st.text(min_size=1))
