@@ -83,7 +83,7 @@ def time_unit(
     if unit is not None:
         unit = UNITS.get(word(unit), unit)
         despite = "".join(f", despite the heading {h!r}" for u, h in headed.items() if u != unit)
-        table.note(f"Ages are in {unit}, as `unit` says{despite}.")
+        table.note(f"Ages are in {unit}, as stated{despite}.")
     elif odd and (yearly or usage_per_year is not None):
         raise InputError(
             f"{table.file}: the unit in the heading {odd[0]!r} is not one that we know. Name it "
@@ -104,7 +104,7 @@ def time_unit(
                 name,
                 "is too great for an age in years. Set `unit`, such as `unit: hours`",
             )
-        table.note("Ages are taken to be in years: neither a heading nor `unit` names one.")
+        table.note("Ages are taken to be in years, as no unit is stated.")
 
     per_year = CALENDAR_UNITS_PER_YEAR.get(unit)
     if usage_per_year is not None:

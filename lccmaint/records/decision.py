@@ -54,12 +54,17 @@ class AgeDecision:
     def worst_regret(self) -> float:
         """The largest share by which the recommended age may cost more than the true best."""
         least = self._rival_optima.cost_rate
-        return float(np.max(self._rivals.cost_rate(self.best.interval) / least - 1, initial=0))
+        excess = self._rivals.cost_rate(self.best.interval) - least
+        # Thin records allow lives so long that their discounted cost is nothing.
+        return float(np.max(excess / np.maximum(least, 1e-6 * self.best.cost_rate), initial=0))
 
     def cost_band(self, ages: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The confidence limits of the cost at each age."""
-        costs = self._rivals.cost_rate(ages[:, None])
-        return costs.min(axis=1), costs.max(axis=1)
+        # One lifetime at a time, so that each is integrated once for all the ages.
+        lives = Lifetime(self._rivals.lifetime)
+        singles = (lives.take(lives.shape, index) for index in range(*lives.shape))
+        costs = [self._policy(life).cost_rate(ages) for life in singles]
+        return np.min(costs, axis=0), np.max(costs, axis=0)
 
     def near_optimal(self, margin: float = 0.01) -> tuple[float, float]:
         """The unbroken range of ages round the optimum that cost at most `margin` more."""

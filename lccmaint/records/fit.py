@@ -64,7 +64,9 @@ class LifetimeFit:
         edge = self._edge(level)[0]
         with np.errstate(all="ignore"):  # far along an open side, a lifetime may cease to be one
             lifetimes = FAMILIES[self.distribution].freeze(**edge)
-            usable = (lifetimes.sf(0) > 1e-5) & (np.abs(np.log(lifetimes.isf(1e-6))) < 100)
+            kept = lifetimes.sf(0)
+            ages = lifetimes.isf(np.outer([0.5, 1e-6], kept))
+            usable = (kept > 1e-5) & (np.abs(np.log(ages)) < 100).all(axis=0)
         return {name: values[usable] for name, values in edge.items()}
 
     def plausible_lifetimes(self, level: float = 0.95) -> Any:
@@ -134,7 +136,16 @@ def fit_sample(sample: Sample, distribution: str) -> LifetimeFit:
         raise InputError(
             f"distribution must be {', '.join(FAMILIES)} or best, not {distribution!r}"
         )
-    return compare_fits(sample, tuple(FAMILIES) if distribution == "best" else (distribution,))[0]
+    best = distribution == "best"
+    fits = compare_fits(sample, tuple(FAMILIES) if best else (distribution,))
+    # The exponential alone converges on nearly anything, which would not make it the best.
+    if not fits or (best and [fit.distribution for fit in fits] == ["exponential"]):
+        raise InputError(
+            f"the {'' if best else distribution + ' '}fit does not converge: these records "
+            "do not determine the distribution. That happens when the failures all fall at one "
+            "age or in one interval, or all come just after entry"
+        )
+    return fits[0]
 
 
 def compare_fits(sample: Sample, names: tuple[str, ...] = tuple(FAMILIES)) -> list[LifetimeFit]:
@@ -156,13 +167,6 @@ def compare_fits(sample: Sample, names: tuple[str, ...] = tuple(FAMILIES)) -> li
             values = {key: float(v) for key, v in _parameters(name, theta, likelihood).items()}
             height = exact(FAMILIES[name], theta)
             fits.append(LifetimeFit(name, values, height, sample, likelihood, theta, spread))
-    # The exponential alone converges on nearly anything, which would not make it the best.
-    if not fits or (len(names) > 1 and [fit.distribution for fit in fits] == ["exponential"]):
-        raise InputError(
-            f"the {names[0] + ' ' if len(names) == 1 else ''}fit does not converge: these records "
-            "do not determine the distribution. That happens when the failures all fall at one "
-            "age or in one interval, or all come just after entry"
-        )
     return sorted(fits, key=lambda fit: fit.aic)
 
 

@@ -1,5 +1,7 @@
 """What any report says about records that it read and a lifetime that it fitted to them."""
 
+import math
+
 from lccmaint.records.fit import LifetimeFit
 from lccmaint.records.lifetimes import Records
 from lccmaint.report.document import Report
@@ -15,6 +17,11 @@ def family_name(distribution: str) -> str:
 def in_years(parameter: str) -> bool:
     """Whether the parameter is a time, and not a pure number."""
     return parameter not in ("shape", "sigma")
+
+
+def advice(report: Report, age: float) -> str:
+    """What an optimal age tells the reader to do."""
+    return "run to failure" if math.isinf(age) else report.text("replace at {age:years}", age=age)
 
 
 def describe_fit(report: Report, file: str, records: Records, fit: LifetimeFit) -> None:

@@ -47,8 +47,9 @@ def test_forms_of_ages(save, content, options):
     [
         "installed,failed,removed\n2000-01-01,2004-01-01,\n2004-01-01,,2012-01-01\n2008-01-01,,",
         "Install date;Failure date;Retired\n1.1.2000;1.1.2004;\n1.1.2004;;1.1.2012\n1.1.2008;;",
-        "installed,end date,status\n2000-01-01,2004-01-01,F\n2004-01-01,2012-01-01,S\n2008-01-01,,S",
-        "installed,removed,failed\n2000-01-01,2004-01-01,yes\n2004-01-01,2012-01-01,no\n2008-01-01,,no",
+        "installed,end date,state\n2000-01-01,2004-01-01,F\n2004-01-01,2012-01-01,S\n2008-01-01,,S",
+        "installed,removed,failed\n2000-01-01,2004-01-01,yes\n"
+        "2004-01-01,2012-01-01,no\n2008-01-01,,no",
         [
             ["installed", "age", "failed", "removed"],  # the age is that of today, and not at exit
             [date(2000, 1, 1), 20, date(2004, 1, 1), date(2004, 3, 1)],
@@ -56,7 +57,7 @@ def test_forms_of_ages(save, content, options):
             [date(2008, 1, 1), 12],
         ],
     ],
-)  # fmt: skip
+)
 def test_forms_of_dates(save, content):
     records = lm.read_records(save(content), as_of="2020-01-01")
     assert records.to_dict("list") == {"time": [4, 8, 12], "event": [1, 0, 0], "entry": [0, 0, 0]}

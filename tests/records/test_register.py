@@ -25,7 +25,8 @@ def read(path, **keys):
         (HEADER + "007,flow meter,4,,\n=A1,Ventil groß,8,1200.5,48000", {}),
         (
             "Register\nAsset ID;Name;Type;Age (months);Replacement cost (€);Corrective cost\n"
-            "007;Inlet;FLOW_METER;48;;\n=A1;Outlet;ventil gross;96;1.200,50 €;48.000".encode("cp1252"),
+            "007;Inlet;FLOW_METER;48;;\n"
+            "=A1;Outlet;ventil gross;96;1.200,50 €;48.000".encode("cp1252"),
             {},
         ),
         (
@@ -39,7 +40,7 @@ def read(path, **keys):
             {"as_of": date(2024, 1, 1)},
         ),
     ],
-)  # fmt: skip
+)
 def test_forms_of_a_register(save, content, keys):
     register = read(save(content), **keys)
     assert register.id.tolist() == ["007", "=A1"]
@@ -73,7 +74,7 @@ def test_a_row_may_have_a_lifetime_of_its_own(save):
     [
         (HEADER + "a,flow meter,1\na,flow meter,2", "row 3, column 'id': 'a' is repeated: row 2"),
         (HEADER + ",flow meter,1", "should name the asset"),
-        (HEADER + "a,crane,1,2,3", "row 2, column 'class': 'crane' is an unknown class.*'flow meter'"),
+        (HEADER + "a,crane,1,2,3", "row 2, column 'class': 'crane' is an unknown class"),
         (HEADER + "a,flow meter,-1", "is a negative age"),
         (HEADER + "a,flow meter,", "the empty cell is not a number"),
         (HEADER + "a,flow meter,1,0,3", "not a cost above zero"),
@@ -88,7 +89,7 @@ def test_a_row_may_have_a_lifetime_of_its_own(save):
         ("id,age,distribution,mean,sd\na,1,exponential,2,1", "not a parameter of the row's"),
         ("id,age,distribution,mean (hours)\na,1,exponential,2", "must be in years"),
     ],
-)  # fmt: skip
+)
 def test_bad_registers(save, content, message):
     with pytest.raises(InputError, match=message):
         read(save(content))

@@ -14,7 +14,7 @@ from lccmaint.report.document import Report
 from lccmaint.report.figures import BLUE, GREY, INK, ORANGE, PALE, SKY, mark
 from lccmaint.report.fitting import family_name, in_years
 
-_MOST_PATHS = 40
+MOST_PATHS = 40
 
 
 def survival(report: Report, fit: LifetimeFit, others: Sequence[LifetimeFit], level: float) -> Any:
@@ -59,18 +59,19 @@ def survival(report: Report, fit: LifetimeFit, others: Sequence[LifetimeFit], le
 def cost_curve(report: Report, decision: AgeDecision, today: float | None) -> Any:
     """Cost against replacement age, with its band, the flat range and what the records cover."""
     best, oldest = decision.best, decision.fit.sample.oldest
-    centre = best.interval if best.interval < np.inf else Lifetime(decision.fit.lifetime).median
+    life = Lifetime(decision.fit.lifetime)
+    centre = best.interval if best.interval < np.inf else float(life.ppf(0.8))
     end = max(2.2 * centre, 1.1 * (today or 0))
     ages = np.union1d(np.linspace(end / 100, end, 70), np.linspace(0.2, 1.6, 30) * centre)
     never = float(decision.policy.cost_rate(np.inf))
     ax = report.axes("Replacement age (years)", "Cost ({currency} a year)")
     label = report.text("{decision.level:percent} band", decision=decision)
     ax.fill_between(ages, *decision.cost_band(ages), color=PALE, lw=0, label=label)
-    ax.plot(ages, decision.policy.cost_rate(ages), "-", color=BLUE, label="Age replacement")
+    ax.plot(ages, decision.policy.cost_rate(ages), "-", color=BLUE, label="Fitted cost")
     ax.axhline(never, color=ORANGE, ls="--", lw=1.2, label="Run to failure")
     ax.set(xlim=(0, end), ylim=(0, min(max(1.3 * never, 2 * best.cost_rate), 5 * best.cost_rate)))
     if oldest < end:
-        ax.axvline(oldest, color=GREY, ls=":", lw=1.2, label="Oldest observed")
+        ax.axvline(oldest, color=GREY, ls=":", lw=1.2, label="Oldest seen")
     if best.interval < np.inf:
         flat = np.linspace(*np.clip(decision.near_optimal(), ages[0], end), 20)
         ax.plot(
@@ -94,7 +95,7 @@ def paths(report: Report, readings: Readings, wear: GammaProcessFit, limit: floa
     """The readings of the first assets, against the fitted mean and the levels that matter."""
     settings = report.parameters.readings
     ax = report.axes("Age (years)", "Reading")
-    for asset in list(dict.fromkeys(readings.asset))[:_MOST_PATHS]:
+    for asset in list(dict.fromkeys(readings.asset))[:MOST_PATHS]:
         rows = np.flatnonzero(readings.asset == asset)
         rows = rows[np.argsort(readings.time[rows])][:: rows.size // 50 + 1]
         levels = settings.reading_at(readings.level[rows])

@@ -74,8 +74,8 @@ class Parameters(Study):
     confidence: Annotated[Probability, Field(ge=0.5, le=0.999)] = parameter(
         0.95, "Confidence level of the intervals"
     )
-    horizon: Annotated[Count, Field(le=200)] = parameter(
-        30, "Period for the spread of cost", "years"
+    horizon: Annotated[Count, Field(le=500)] | None = parameter(
+        None, "Period for the spread of cost; about three lives if left out", "years"
     )
     seed: Whole = parameter(1, "Seed of the simulation")
 

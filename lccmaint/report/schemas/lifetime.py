@@ -16,6 +16,7 @@ from pydantic import (
 from lccmaint.errors import InputError
 from lccmaint.report.schemas.base import Keys, refuse_unknown
 from lccmaint.report.schemas.fields import Positive, Text
+from lccmaint.report.schemas.records import RecordsLifetime
 
 if TYPE_CHECKING:
     from lccmaint.report.document import Report
@@ -92,9 +93,14 @@ class Distribution(Keys):
 
 def _either(value: Any, info: ValidationInfo) -> Any:
     if isinstance(value, Mapping) and "records" in value:
-        from lccmaint.report.schemas.records import RecordsLifetime
-
         return RecordsLifetime.model_validate(value, context=info.context)
+    if isinstance(value, Mapping):
+        refuse_unknown(value, [*Distribution.model_fields, "records"])
+    elif not isinstance(value, Distribution):
+        raise InputError(
+            "must be a distribution, such as {distribution: weibull, shape: 3, scale: 20}, "
+            f"or {{records: FILE}}; got {'nothing' if value is None else value}"
+        )
     return Distribution.model_validate(value)
 
 

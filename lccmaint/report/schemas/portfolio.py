@@ -40,7 +40,7 @@ class AssetClass(Keys):
 
 class Parameters(Study):
     title: Text = parameter("Replacement programme", "Title of the report")
-    asset_register: RegisterFile = parameter(REQUIRED, "The register: a file, or {file: FILE, ...}")
+    asset_register: RegisterFile = parameter(REQUIRED, "Asset register, and how to read it")
     classes: dict[Text, AssetClass] = parameter({}, "Lifetime and costs of each class")
     as_of: Date | None = parameter(None, "Day on which the ages hold and the forecast starts")
     discount_rate: Rate = parameter(0, "Real discount rate", "a year")

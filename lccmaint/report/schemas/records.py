@@ -3,6 +3,8 @@
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
+from pydantic import SerializerFunctionWrapHandler, model_serializer
+
 from lccmaint.errors import InputError
 from lccmaint.report.schemas.base import REQUIRED, Keys, parameter
 from lccmaint.report.schemas.fields import DataFile, Date, Positive, Text
@@ -27,6 +29,11 @@ class TableOptions(Keys):
     date_format: Text | None = parameter(
         None, "day-first, month-first, serial, or a pattern such as %d/%m/%y"
     )
+
+    @model_serializer(mode="wrap")
+    def _file_first(self, dump: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        keys = dump(self)
+        return {key: keys[key] for key in ("records", "file") if key in keys} | keys
 
     def read_options(self) -> "ReadOptions":
         """These keys, as `read_table` takes them."""
