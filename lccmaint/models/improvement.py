@@ -8,6 +8,7 @@ replacement, it brings the whole reduction up to g(t_i), so the drop seen is g(t
 or g(t_1) at the first.
 """
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
 from typing import Literal, Self
@@ -105,9 +106,9 @@ class SShapedImprovement:
 
         def curve(logs: FloatArray) -> tuple[Self, FloatArray]:
             """The best curve of this α and β, whose ceiling is a linear fit, and its errors."""
-            alpha, beta = (np.exp(logs) / np.array([1, clock.max()])).tolist()
+            alpha, beta = math.exp(logs[0]), math.exp(logs[1]) / float(clock.max())
             shape = cost_drop(cls(1.0, alpha, beta), age, previous, since)
-            ceiling = max(float(shape @ effect / max(shape @ shape, 1e-300)), 1e-300)
+            ceiling = max(float(shape @ effect) / max(float(shape @ shape), 1e-300), 1e-300)
             return cls(ceiling, alpha, beta), (ceiling * shape - effect) / effect.max()
 
         # The sum of squares has flats and side valleys, so start from the best few of a grid.

@@ -72,6 +72,14 @@ def test_equations_21_and_22_hold_for_two_overhauls():
     assert [(c.equation, c.holds) for c in conditions] == [("19, 21", True), ("19, 22", True)]
 
 
+def test_the_printed_schedule_of_model_3_fails_equation_20():
+    model = machine(S_OVERHAUL)
+    printed = replace(model.optimum(spacing="equal"), replacement_age=5.0, overhaul_times=(2.125,))
+    (condition,) = first_order_conditions(model, printed)
+    assert not condition.holds
+    assert condition.left / condition.right == pytest.approx(2.875 * 8.019 * math.exp(-2.3375))
+
+
 def test_the_linear_conditions_fail_away_from_the_optimum():
     wrong = replace(machine().optimum(spacing="equal"), replacement_age=9.0, overhaul_times=(2.0,))
     assert not any(c.holds for c in first_order_conditions(machine(), wrong))

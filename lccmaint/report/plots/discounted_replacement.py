@@ -75,7 +75,7 @@ def by_step(report: Report, model: Any, values: FloatArray, end: float, label: s
 
 
 def annual_cost(report: Report, model: Any, method: str, end: float) -> Axes:
-    ax = report.axes("Interval T (years)", "EAC ({currency} a year)", height=2.2)
+    ax = report.axes("Interval T (years)", "EAC ({currency} a year)", height=2.1)
     best = model.optimum(method)
     end = max(end, 1.3 * best.interval) if np.isfinite(best.interval) else end
     shown = _curve(ax, model, model.steps(method).annual_cost, end)
@@ -85,7 +85,10 @@ def annual_cost(report: Report, model: Any, method: str, end: float) -> Axes:
         if start < (right := ax.get_xlim()[1]):
             ax.axvspan(start, right, color=PALE, lw=0, label="Not reliable enough")
     label = report.text("{best.interval:years}, {best.annual_cost:money}", best=best)
-    mark(ax, best.interval, best.annual_cost, label)
+    # The axes are short, and the label needs more room under the valley than `focus` leaves.
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(bottom - 0.2 * (top - bottom), top)
+    mark(ax, best.interval, best.annual_cost, label, below=True)
     return ax
 
 
