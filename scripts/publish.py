@@ -34,7 +34,7 @@ for study in sorted((PARAMS / "published").glob("*.yaml")):
 if shutil.which("pdftoppm"):
     pdf = PUBLISHED / "discounted_replacement.pdf"
     texts = [page.extract_text() for page in PdfReader(pdf).pages]
-    chart = next(number for number, text in enumerate(texts, 1) if "Figure 7." in text)
+    chart = next(number for number, text in enumerate(texts, 1) if "Figure 11." in text)
     pages = [draw_page(pdf, number) for number in (1, chart)]
     sheet = Image.new("RGB", (2 * pages[0].width, pages[0].height))
     for place, page in enumerate(pages):

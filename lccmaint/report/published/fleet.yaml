@@ -142,10 +142,10 @@ claims:
     published: {1: 18769, 2: 37396, 3: 55859, 4: 74131, 5: 92180, 6: 109968, 7: 127449, 8: 144569,
       9: 161264, 10: 177460, 11: 193070, 12: 207994, 13: 222123, 14: 235340, 15: 247523,
       16: 258557, 17: 268343, 18: 276812, 19: 283936, 20: 289740}
-    tolerance: 1
+    differs: {11: 193069.3}
     note: >-
-      The thesis does not print its load, and ours is rounded. Summed over a life, that can move
-      the last digit of a cumulative usage, so those are allowed one mile.
+      One cumulative usage misses the printed mile by less than a mile. The thesis does not print
+      its load and rounds its mean usage, and a sum over many years gathers that rounding.
   - id: table8.cost
     source: Table 8
     what: "O&M cost at age {row}"
@@ -182,11 +182,11 @@ claims:
     what: "AEC/V for a standard of {row} (uneven cohorts)"
     published: {3: 4828, 6: 3456, 7: 3315, 8: 3231, 9: 3183, 11: 3153, 12: 3157, 13: 3170,
       14: 3189, 15: 3213, 16: 3239, 17: 3267, 18: 3297, 19: 3328}
-    tolerance: 2
+    differs: {11: 3152.4, 15: 3212.3, 18: 3296.5, 19: 3327.0}
     note: >-
       Where the standard does not divide the 20 vehicles, the thesis does not say how it arranges
-      the cohorts, and the arrangement moves AEC/V by several dollars. We spread them evenly and allow
-      $2. Four of these rows miss the printed dollar, the worst by $1.03.
+      the cohorts, and the arrangement moves AEC/V by several dollars. We spread them evenly. Four
+      of the 14 such rows miss the printed dollar, the worst by $1.03. The optimum is the same.
   - {id: random.age_standard, source: worked example, what: Best standard at random (years), published: 13, exact: true}
   - {id: newest.age_standard, source: worked example, what: "Best standard, newest first (years)", published: 11, exact: true}
   - {id: newest.half_standard, source: worked example, what: "AEC/V for a standard of 10, newest first", published: 3160}
