@@ -9,7 +9,7 @@ from scipy import stats
 
 from lccmaint.core.checks import FloatArray
 from lccmaint.report.document import Report
-from lccmaint.report.figures import GREY, focus, mark
+from lccmaint.report.figures import GREY, INK, focus, mark
 
 Curve = Mapping[float, float]
 """A value for each interval, in order; the last interval is infinite."""
@@ -34,12 +34,16 @@ def by_interval(report: Report, curve: Curve, marked: float, label: str, *, vall
 def cost_against_risk(report: Report, mean: Curve, sd: Curve, best: float, careful: float) -> Axes:
     ax = report.axes("Standard deviation ({currency})", "Expected cost ({currency})")
     ax.plot(list(sd.values()), list(mean.values()), marker="o" if len(sd) <= 101 else "", ms=3)
-    ceiling = 1.25 * max(mean[np.inf], mean[careful])
-    focus(ax, list(mean.values()), float(np.clip(ceiling / mean[best], 1.5, 8)))
-    names = {np.inf: "", careful: "Risk-averse: ", best: "Cheapest: "}
-    for k, name in names.items():
-        words = report.text("{name}{k:years}", name=name, k=k) if k < np.inf else "Run to failure"
-        mark(ax, sd[k], mean[k], words, below=k == best)
+    choices = {best: ("Cheapest", "o"), np.inf: ("Running to failure", "^")}
+    choices.setdefault(careful, ("Risk-averse", "s"))
+    top = mean[best] + max(1.4 * (max(mean[k] for k in choices) - mean[best]), 0.1 * mean[best])
+    shown = [sd[k] for k in mean if mean[k] <= top]
+    if (span := max(shown) - min(shown)) > 1e-6 * max(shown):
+        ax.set_xlim(min(shown) - span / 20, max(shown) + span / 20)
+    ax.set_ylim(mean[best] - (top - mean[best]) / 10, top or 1)
+    for k, (name, marker) in choices.items():
+        label = report.text("{name}: {k:years}", name=name, k=k) if k < np.inf else name
+        ax.plot(sd[k], mean[k], marker, ls="", ms=7, mfc="white", mew=1.3, color=INK, label=label)
     return ax
 
 
