@@ -10,6 +10,7 @@ as accurate as late ones.
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -58,9 +59,11 @@ def renewal_density(lifetime: Any, times: ArrayLike) -> FloatArray:
 def sum_convolutions(first: FloatArray, step: FloatArray) -> FloatArray:
     """The solution of x = first + step * x on a lattice, where * convolves."""
     # Damping makes what wraps round the FFT negligible, for a loss of three or four digits.
-    damping, size = np.exp(-8 / first.size * np.arange(first.size)), fft.next_fast_len(first.size)
-    top, bottom = fft.rfft([first * damping, step * damping], 4 * size)
-    return fft.irfft(top / (1 - bottom), 4 * size)[: first.size] / damping
+    damping = np.exp(-8 / first.size * np.arange(first.size))
+    size = fft.next_fast_len(4 * first.size, real=True)
+    bottom = np.fft.rfft(step * damping, size)
+    top = bottom if first is step else np.fft.rfft(first * damping, size)
+    return np.fft.irfft(top / (1 - bottom), size)[: first.size] / damping
 
 
 @dataclass(frozen=True)
@@ -120,6 +123,8 @@ class RenewalFunction:
         """Refuse times at which M is not known well enough, once discounted at r."""
         times = np.minimum(times, self._vanished(r))
         for window, inside in self._split(times):
+            if window.error.max() <= WORST_ERROR:
+                continue
             errors = np.interp(times[inside], window.nodes, window.error)
             if np.any(errors * discount(r, times[inside]) > WORST_ERROR):
                 raise InputError(
@@ -137,10 +142,14 @@ class RenewalFunction:
         return np.ceil(np.log2(np.divide(times, self.lifetime.median)) / np.log2(_WINDOW))
 
     def _split(self, times: FloatArray) -> list[tuple[_Window, Any]]:
-        index = np.where(times > self._quiet, self._index(np.maximum(times, self._quiet)), np.nan)
-        known = index[~np.isnan(index)]
-        span = range(int(known.min()), int(known.max()) + 1) if known.size else ()
-        return [(self._window(j), inside) for j in span if (inside := index == j).any()]
+        """Each window that holds some of the times, and which those are."""
+        late = times[times > self._quiet]
+        if not late.size:
+            return []
+        first, last = self._index([late.min(), late.max()]).astype(int).tolist()
+        ends = [self._quiet, *self.lifetime.median * _WINDOW ** np.arange(first, last), np.inf]
+        parts = ((times > start) & (times <= end) for start, end in pairwise(ends))
+        return [(self._window(j), inside) for j, inside in enumerate(parts, first) if inside.any()]
 
     @cached_property
     def _quiet(self) -> float:
