@@ -19,6 +19,7 @@ NEGLIGIBLE = 1e-9
 _STEPS = np.arange(1, 8) / 8
 _VALLEYS_AT_ONCE = 8
 _DECADES_BEYOND = 36
+_MOST_ROUNDS = 300
 
 
 @dataclass(frozen=True)
@@ -44,8 +45,12 @@ def minimise(
     curve = _Curve(cost, np.unique(np.asarray(grid, dtype=float)))
     falls_to_zero = not bounded and curve.follow(0)
     falls_for_ever = not bounded and curve.follow(-1, never)
-    while (points := curve.narrower()).size:
+    for _ in range(_MOST_ROUNDS):
+        if not (points := curve.narrower()).size:
+            break
         curve.add(points)
+    else:
+        raise InputError("the cost has too many valleys, or too much noise, to find its least")
     best = curve.best()
     interval, least = curve.vertex(best)
     if never < np.inf and least >= never - NEGLIGIBLE * abs(never):

@@ -12,7 +12,7 @@ import numpy as np
 from lccmaint.core.checks import FloatArray
 from lccmaint.core.discounting import annuity, discount
 from lccmaint.core.policy import Cycle
-from lccmaint.core.quadrature import gauss
+from lccmaint.core.quadrature import Antiderivative, gauss
 from lccmaint.core.renewal import RenewalFunction
 from lccmaint.core.search import Optimum, minimise
 from lccmaint.models.age import AgeReplacement
@@ -82,11 +82,16 @@ class BlockReplacement(ReplacementPolicy):
         if r * (interval - life.median) > 45:
             return self._by_age()._variance(np.inf)
         renewals.check(interval, r)
-        knots = renewals.knots(interval, 2 * r)
-        knots = np.union1d(knots, interval - renewals.knots(interval, r))
+        # Later failures put steps and corners into M where the lifetime itself has none.
+        knots = np.union1d(renewals.knots(interval, r), renewals.knots(interval, 2 * r))
+        knots = Antiderivative(lambda s: discount(r, s) * renewals(s), knots).knots
+        knots = np.union1d(knots, interval - knots)
         times, chances = life.outcomes(interval, knots)
         later, widths = gauss(knots[:-1], knots[1:])
-        weights = np.append(chances, widths * renewals.repeats(later, derivative=1))
+        repeats = widths * renewals.repeats(later, derivative=1)
+        # M is known better than its slope, so each panel gets exactly its own rise.
+        missing = np.diff(renewals.repeats(knots)) - repeats.sum(axis=0)
+        weights = np.append(chances, repeats + missing * gauss(0.0, 1.0)[1][:, None])
         times = np.append(times, later)
         pairs = weights @ (discount(2 * r, times) * renewals.discounted(r, interval - times))
         square = renewals.discounted(2 * r, interval) + 2 * pairs

@@ -34,6 +34,11 @@ def test_a_cost_that_is_no_number_is_refused():
         minimise(lambda k: k * np.inf, GRID)
 
 
+def test_a_noisy_cost_ends_in_an_error():
+    with pytest.raises(ValueError, match="too much noise"):
+        minimise(lambda k: 1 + np.log(k) ** 2 + 1e-6 * np.sin(1e13 * k), GRID)
+
+
 def test_an_antiderivative_finds_a_jump_and_an_infinite_slope():
     limits = np.array([0, 1e-4, 0.7, 0.72, 3])
     integral = Antiderivative(lambda t: np.sqrt(t) + (t > 0.71), [0, 3])

@@ -49,3 +49,18 @@ def test_the_spread_against_simulated_blocks(life, interval):
     totals = (100e3 * failures + 30e3 / 1.2**interval) @ 1.2**-starts
     policy = lm.BlockReplacement(life, **COSTS, discount_rate=0.2)
     assert_moments(totals, policy.present_value(interval), policy.present_value_sd(interval))
+
+
+@pytest.mark.parametrize(
+    ("life", "transform"),
+    [
+        (stats.uniform(5, 5), lambda r: (np.exp(-5 * r) - np.exp(-10 * r)) / (5 * r)),
+        (stats.gamma(0.5, 5, 10), lambda r: np.exp(-5 * r) / np.sqrt(1 + 10 * r)),
+        (stats.gamma(1e4, scale=1e-3), lambda r: np.exp(-1e4 * np.log1p(r * 1e-3))),
+    ],
+)
+def test_a_long_block_has_the_spread_of_running_to_failure(life, transform):
+    once, twice = transform(np.log(1.1)), transform(2 * np.log(1.1))
+    exact = 100e3 * np.sqrt((twice - once**2) / (1 - twice)) / (1 - once)
+    policy = lm.BlockReplacement(life, **COSTS, discount_rate=0.1)
+    assert policy.present_value_sd([300, np.inf]) == pytest.approx([exact] * 2, rel=1e-7)
