@@ -17,7 +17,9 @@ def wear_process(states: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, spars
     chances = np.tile([0.3, 0.3, 0.2, 0.1, 0.1], len(state))
     transitions = sparse.csr_array((chances, (np.arange(chances.size) // 5, targets.ravel())))
     running = 100 * (state / states) ** 2
-    return state, action, np.choose(action, [running, running + 5, 200.0]), transitions
+    # A round price would tie two actions in one state, on which some solvers cycle.
+    costs = np.choose(action, [running, running + np.sqrt(26), 200.0])
+    return state, action, costs, transitions
 
 
 def _decision_process(discount_rate: float) -> Callable[[int], Callable[[], object]]:

@@ -20,6 +20,7 @@ from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.processes import GammaProcess
 from lccmaint.core.renewal import RenewalFunction
 from lccmaint.errors import InputError
+from lccmaint.models.named import by_move
 from lccmaint.models.posterior import (
     Candidates,
     UncertainReplacement,
@@ -28,7 +29,7 @@ from lccmaint.models.posterior import (
     require_overlap,
 )
 
-_LEAST_BLOCK_SHAPE = 0.3
+_LEAST_BLOCK_SHAPE = 0.02
 
 
 class WeibullBelief:
@@ -69,7 +70,8 @@ class WeibullBelief:
     ) -> UncertainReplacement:
         """Block replacement, priced by the posterior mean of its cost rate."""
         shapes, _, weights = self._posterior
-        if weights[shapes < _LEAST_BLOCK_SHAPE].sum() > 1e-6:
+        # A smaller shape is priced as the least, which fails about as often.
+        if weights[shapes < _LEAST_BLOCK_SHAPE].sum() > 2e-4:
             raise InputError(
                 f"block replacement needs a prior that keeps shape above {_LEAST_BLOCK_SHAPE}: "
                 "below that, lives span too many decades for a renewal function"
@@ -79,8 +81,7 @@ class WeibullBelief:
     def _replacement(self, block: bool, *prices: float) -> UncertainReplacement:
         def failures(shape: float, times: FloatArray, scales: FloatArray) -> FloatArray:
             if block:
-                life = Lifetime(stats.weibull_min(max(shape, _LEAST_BLOCK_SHAPE)))
-                return RenewalFunction(life)(times / scales)
+                return self._renewals[shape](times / scales)
             return -np.expm1(-np.exp(np.minimum(shape * np.log(times / scales), 10)))
 
         candidates = [
@@ -90,6 +91,14 @@ class WeibullBelief:
             for shape, scales, weights in zip(*self._posterior, strict=True)
         ]
         return UncertainReplacement(candidates, block, *prices)
+
+    @cached_property
+    def _renewals(self) -> dict[float, RenewalFunction]:
+        """The renewal function at scale one for each shape, which serves any costs."""
+        return {
+            shape: RenewalFunction(Lifetime(stats.weibull_min(max(shape, _LEAST_BLOCK_SHAPE))))
+            for shape in self._posterior[0]
+        }
 
     @cached_property
     def _posterior(self) -> tuple[FloatArray, FloatArray, FloatArray]:
@@ -258,10 +267,7 @@ class TransitionBelief:
     """
 
     def __init__(self, counts: Mapping[Any, Mapping[Any, float]]) -> None:
-        self.counts = {
-            state: {to: amount(f"counts[{state!r}][{to!r}]", count) for to, count in row.items()}
-            for state, row in counts.items()
-        }
+        self.counts = by_move("counts", counts)
         for state, row in self.counts.items():
             if not row or not all(row.values()):
                 raise InputError(
@@ -272,9 +278,9 @@ class TransitionBelief:
     def update(self, moves: Mapping[Any, Mapping[Any, float]]) -> Self:
         """The belief after seeing `moves[state][next_state]` more moves."""
         counts = {state: dict(row) for state, row in self.counts.items()}
-        for state, row in moves.items():
+        for state, row in by_move("moves", moves).items():
             for to, seen in row.items():
-                if amount(f"moves[{state!r}][{to!r}]", seen):
+                if seen:
                     self._require_possible(state, to)
                     counts[state][to] += seen
         return type(self)(counts)

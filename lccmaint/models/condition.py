@@ -24,10 +24,10 @@ from scipy.interpolate import BSpline, make_interp_spline
 from lccmaint.core.checks import FloatArray, common_shape, non_negative, plain, positive, single
 from lccmaint.core.discounting import annuity, discount, require_discounting
 from lccmaint.core.processes import GammaProcess
-from lccmaint.core.search import minimise
 from lccmaint.core.shocks import ShockProcess
 from lccmaint.errors import InputError
 from lccmaint.models.control_limit import ControlLimit, ControlLimitPolicy
+from lccmaint.models.net_cost import minimise_net
 
 _DEGREE = 7
 _SHARPEST = 30_000
@@ -87,7 +87,7 @@ class ConditionBased(ControlLimitPolicy):
             here = interval == each
             odds = special.logit(limit[here] / self.failure_level).clip(*self._odds[[0, -1]])
             rates[here] = np.where(limit[here] > 0, np.divide(*cycle(odds).T), at_once)
-        return plain(rates)
+        return plain(np.maximum(rates, 0))
 
     def present_value(self, interval: ArrayLike, limit: ArrayLike) -> FloatArray:
         """Expected discounted cost over an unbounded horizon, without the first purchase."""
@@ -101,7 +101,9 @@ class ConditionBased(ControlLimitPolicy):
 
     def optimum(self) -> ControlLimit:
         """The interval and limit that are best together, over all the valleys of the cost."""
-        self._require_costly_inspection()
+        never = ControlLimit(np.inf, self.failure_level, self._never)
+        if not self._may_pay():
+            return never
         # The valleys lie where a whole number of intervals fits in a life, and are as narrow
         # as the life is certain.
         failed = self._tables[0](self._times)[:, -1]
@@ -109,9 +111,19 @@ class ConditionBased(ControlLimitPolicy):
         spread = min((late - early) / (2 * median), 0.25)
         start, end = median * spread / 2, self._times[-1]
         grid = np.geomspace(start, end, int(3 * np.log(end / start) / spread))
-        best = minimise(lambda interval: self._profile(interval)[1], grid, never=self._never)
-        limit = self.best_limit(best.interval) if best.interval < np.inf else self.failure_level
-        return ControlLimit(best.interval, float(limit), best.cost_rate)
+        gross = self._r * self.preventive_cost
+        blur = 1e-8 * self._never + 1e-11 * gross
+
+        def cost(intervals: FloatArray) -> FloatArray:
+            # Long intervals all cost the same as never, and the tables' error is not a valley.
+            rates = self._profile(intervals)[1]
+            return rates - np.clip(rates - self._never, -blur, blur)
+
+        interval = minimise_net(cost, grid, never=self._never, gross=10 * gross).interval
+        if interval == np.inf:
+            return never
+        limit, cost_rate = self._profile(np.array([interval]))[:, 0].tolist()
+        return ControlLimit(interval, limit, cost_rate)
 
     def _profile(self, intervals: FloatArray) -> FloatArray:
         """The best limit for each interval, and its cost rate."""
@@ -172,7 +184,9 @@ class ConditionBased(ControlLimitPolicy):
     @cached_property
     def _never(self) -> float:
         end = self._times[-1]
-        return self._uninspected(float(annuity(self._r, end) - self._tables[1](end)[-1]))
+        down = float(self._tables[1](end)[-1])
+        failure = max(float(discount(self._r, end)) + self._r * down, 0)
+        return self._uninspected(float(annuity(self._r, end)) - down, failure)
 
     @cached_property
     def _tables(self) -> tuple[BSpline, BSpline]:

@@ -67,16 +67,19 @@ class ControlLimitPolicy:
             length = np.broadcast_to(length, cost.shape)
         return Cycle(cost - self.preventive_cost * self._r * length, length)
 
-    def _uninspected(self, uptime: float) -> float:
-        """The cost rate without inspection, given the discounted length of one life."""
-        failure = max(1 - self._r * uptime, 0)
+    def _uninspected(self, uptime: float, failure: float) -> float:
+        """The cost rate without inspection, given one life's discounted length and failure."""
         if self.downtime_cost is None:
             return self.failure_cost * failure / uptime
         return self.downtime_cost * failure
 
-    def _require_costly_inspection(self) -> None:
-        if not self.inspection_cost:
+    def _may_pay(self) -> bool:
+        """False where the costs alone rule inspection out. Free inspection has no optimum."""
+        if self.downtime_cost is None and self.failure_cost <= self.preventive_cost:
+            return False
+        if self.downtime_cost != 0 and not self.inspection_cost:
             raise InputError(
                 "inspection_cost must be greater than zero for an optimum: free inspections "
                 "would be continuous"
             )
+        return self.downtime_cost != 0

@@ -18,6 +18,7 @@ from lccmaint.core.discounting import annuity, discount
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.policy import Cycle, IntervalPolicy
 from lccmaint.core.quadrature import Antiderivative
+from lccmaint.core.search import Optimum
 
 
 class DelayTime(IntervalPolicy):
@@ -57,6 +58,12 @@ class DelayTime(IntervalPolicy):
     def _never(self) -> float:
         worth = self._r * self._matured.values[-1] if self._r else 1.0
         return self.failure_cost * self.defect_rate * float(worth)
+
+    def _search(self) -> Optimum:
+        if self.inspection_cost or self.repair_cost or not self._never():
+            return super()._search()
+        # Free inspection and repair prevent all failures if the interval is the least delay.
+        return Optimum(float(self._delay.lower), 0.0)
 
     def _grid(self) -> FloatArray:
         return self._delay.grid()

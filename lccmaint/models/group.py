@@ -22,6 +22,9 @@ from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.search import NEGLIGIBLE, Optimum, minimise
 from lccmaint.errors import InputError
 from lccmaint.models.block import BlockReplacement
+from lccmaint.models.named import by_name
+
+_MOST_WAVES = 40
 
 
 @dataclass(frozen=True)
@@ -40,7 +43,7 @@ class GroupReplacement:
     """Named components, each a `BlockReplacement` whose preventive cost excludes the set-up."""
 
     def __init__(self, components: Mapping[str, BlockReplacement], *, setup_cost: float) -> None:
-        self.components = dict(components)
+        self.components = by_name("components", components)
         self.setup_cost = single("setup_cost", positive("setup_cost", setup_cost))
         for name, part in self.components.items():
             if not isinstance(part, BlockReplacement) or part._shape or part.initial_cost:
@@ -60,7 +63,7 @@ class GroupReplacement:
         interval = positive("interval", interval, infinite=True)
         if multiples is None:
             spans = {name: self._best_multiple(name, interval)[0] for name in self.components}
-        elif multiples.keys() != self.components.keys():
+        elif by_name("multiples", multiples).keys() != self.components.keys():
             raise InputError(f"multiples must name exactly the components {list(self.components)}")
         else:
             spans = {name: np.array(multiple) for name, multiple in multiples.items()}
@@ -120,12 +123,33 @@ class GroupReplacement:
         rates = (self._best_multiple(name, interval)[1] for name in self.components)
         return self._visits(interval) + sum(rates)
 
+    @cached_property
+    def _valleys(self) -> dict[str, FloatArray]:
+        """The intervals at which each component's own cost has a minimum below never's."""
+        found = {}
+        for name, part in self.components.items():
+            life, best = Lifetime(part.lifetime), self._without_setup[name].interval
+            found[name] = np.array([best] * (best < np.inf))
+            if best < np.inf and life.spread < life.median / 2:
+                # A narrow life has a valley just before each wave of failures, until they blur.
+                waves = np.clip((life.median / life.spread) ** 2 / 2, 4, _MOST_WAVES)
+                count = int(min(8 * waves * life.median / life.spread, 50_000))
+                spans = np.linspace(best, waves * life.median, count)
+                rates = part._estimate(spans).cost_rate
+                lowest = (rates[1:-1] < rates[:-2]) & (rates[1:-1] <= rates[2:])
+                later = spans[1:-1][lowest & (rates[1:-1] < part.cost_rate(np.inf))]
+                found[name] = np.append(best, later)
+        return found
+
     def _best_multiple(self, name: str, interval: FloatArray) -> tuple[FloatArray, FloatArray]:
-        """Try never, and the multiples on either side of the component's own best interval."""
-        ideal = self._without_setup[name].interval
-        nearest = np.floor(ideal / interval) if ideal < np.inf else np.full(interval.shape, np.inf)
-        multiples = np.maximum(np.add.outer([np.inf, 0, 1], nearest), 1)
+        """Try never, and the multiples on either side of each of the component's own valleys."""
+        below = np.floor(np.divide.outer(self._valleys[name], interval))
+        multiples = np.concatenate([np.full((1, *interval.shape), np.inf), below, below + 1])
+        multiples = np.maximum(multiples, 1)
         part, spans = self.components[name], multiples * interval
         rates = np.full(spans.shape, part.cost_rate(np.inf))
-        rates[spans < np.inf] = part._estimate(spans[spans < np.inf]).cost_rate
-        return np.choose(rates.argmin(axis=0), multiples), rates.min(axis=0)
+        if (planned := spans < np.inf).any():
+            distinct, each = np.unique(spans[planned], return_inverse=True)
+            rates[planned] = part._estimate(distinct).cost_rate[each]
+        best = rates.argmin(axis=0)[None]
+        return np.take_along_axis(multiples, best, axis=0)[0], rates.min(axis=0)

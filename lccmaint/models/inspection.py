@@ -21,8 +21,9 @@ from lccmaint.core.checks import FloatArray, amount, positive
 from lccmaint.core.discounting import annuity, discount, require_discounting
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.policy import Cycle, IntervalPolicy
-from lccmaint.core.search import NEGLIGIBLE
+from lccmaint.core.search import NEGLIGIBLE, Optimum
 from lccmaint.errors import InputError
+from lccmaint.models.net_cost import minimise_net
 
 _TERMS = 2000
 _MOST_INSPECTIONS = 20_000
@@ -88,6 +89,10 @@ class PeriodicInspection(IntervalPolicy):
 
     def _never(self) -> float:
         return self.downtime_cost * max(1 - self._r * self._uptime, 0)
+
+    def _search(self) -> Optimum:
+        gross = self._r * self.failure_cost + self.downtime_cost
+        return minimise_net(self._cost_rate, self._grid(), never=self._never(), gross=gross)
 
     def _grid(self) -> FloatArray:
         # There is a valley wherever a whole number of intervals ends just after most failures.
@@ -169,7 +174,13 @@ class SequentialInspection:
                 return best
             between = ages[:-1] + np.outer(np.arange(6) / 6, np.diff(ages))
             grid = np.unique(np.append(between, np.append(base[base < end], end)))
-            ages = self._shift(self._shortest_path(grid, delay_cost), delay_cost)
+            path = self._shortest_path(grid, delay_cost)
+            # The grid's rounding can favour one inspection too many or too few.
+            counts = {
+                max(len(path) + more, 2) for more in ((-1, 0, 1) if len(path) < 100 else (0,))
+            }
+            rivals = (self._shift(_respaced(path, count), delay_cost) for count in sorted(counts))
+            ages = min(rivals, key=lambda each: self.cost_rate(each[1:]))
             if len(ages) > _MOST_INSPECTIONS:
                 raise InputError(
                     f"the best schedule has over {_MOST_INSPECTIONS:,} inspections, because "
@@ -233,3 +244,11 @@ class SequentialInspection:
                 break
             ages = better
         return ages
+
+
+def _respaced(ages: FloatArray, count: int) -> FloatArray:
+    """So many ages in the same pattern, with the same first inspection and the same last."""
+    if count < 3 or len(ages) < 3:
+        return ages
+    places = np.linspace(1, len(ages) - 1, count - 1)
+    return np.append(0.0, np.interp(places, np.arange(len(ages)), ages))

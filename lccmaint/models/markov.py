@@ -16,10 +16,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import sparse
 
-from lccmaint.core.checks import FloatArray, non_negative, single
+from lccmaint.core.checks import FloatArray, amount, finite, single
 from lccmaint.errors import InputError
 from lccmaint.models.markov_iteration import Choices, Indices, evaluate, improve
 from lccmaint.models.markov_programme import best_shares
+from lccmaint.models.named import by_name
 
 Name = Any
 Outcome = tuple[float, Mapping[Name, float]]
@@ -76,6 +77,10 @@ class MarkovDecisionProcess:
     def __init__(
         self, options: Mapping[Name, Mapping[Name, Outcome]], discount_rate: float = 0.0
     ) -> None:
+        options = {
+            state: by_name(f"the actions of state {state!r}", actions)
+            for state, actions in by_name("options", options).items()
+        }
         states = {state: index for index, state in enumerate(options)}
         actions: dict[Hashable, int] = {}
         state_of, action_of = [], []
@@ -133,7 +138,7 @@ class MarkovDecisionProcess:
         states: Sequence[Name] | None,
         actions: Sequence[Name] | None,
     ) -> None:
-        self.discount_rate = single("discount_rate", non_negative("discount_rate", discount_rate))
+        self.discount_rate = amount("discount_rate", discount_rate)
         # Below this, 1 − α is too near rounding error to tell two actions apart.
         if 0 < self.discount_rate < 1e-8:
             raise InputError(f"discount_rate must be 0, or at least 1e-8, not {discount_rate!r}")
@@ -224,7 +229,7 @@ class MarkovDecisionProcess:
         `start` is a state or the share in each state; by default it is the first state.
         """
         scores, begin, costs = self._scores(condition), self._start(start), self._choices.costs
-        least = self._least(begin, costs)
+        budget, least = _bound("budget", budget), self._least(begin, costs)
         if not budget >= (least - 1e-9 * abs(least)) * self._annualising:
             raise InputError(
                 f"budget {budget:,.10g} is infeasible: the least that would do is "
@@ -243,7 +248,7 @@ class MarkovDecisionProcess:
     ) -> ConstrainedPolicy:
         """The least cost rate whose mean `condition[state]` is at least the floor."""
         scores, begin = self._scores(condition), self._start(start)
-        most = -self._least(begin, -scores)
+        floor, most = _bound("floor", floor), -self._least(begin, -scores)
         if not floor <= most + 1e-9 * abs(most):
             raise InputError(
                 f"floor {floor:,.10g} is infeasible: the best mean condition at any cost is "
@@ -298,12 +303,12 @@ class MarkovDecisionProcess:
         return ConstrainedPolicy(
             cost_rate=float(shares @ choices.costs) * self._annualising,
             condition=float(shares @ scores),
-            shares=self._by_name(shares),
-            probabilities=self._by_name(chances * reached),
+            shares=self._nested(shares),
+            probabilities=self._nested(chances * reached),
             needs_split=not attained,
         )
 
-    def _by_name(self, values: FloatArray) -> dict[Name, dict[Name, float]]:
+    def _nested(self, values: FloatArray) -> dict[Name, dict[Name, float]]:
         named: dict[Name, dict[Name, float]] = {}
         for row in np.flatnonzero(values):
             state, action = self.states[self._choices.state[row]], self.actions[self._action[row]]
@@ -311,6 +316,7 @@ class MarkovDecisionProcess:
         return named
 
     def _each(self, values: Mapping[Name, Any], argument: str) -> list[Any]:
+        values = by_name(argument, values)
         for state in self.states:
             if state not in values:
                 raise InputError(f"{argument} has no entry for state {state!r}")
@@ -320,18 +326,21 @@ class MarkovDecisionProcess:
         return [values[state] for state in self.states]
 
     def _scores(self, condition: Mapping[Name, float]) -> FloatArray:
-        scores = np.array(self._each(condition, "condition"), dtype=float)
-        if not np.isfinite(scores).all():
-            raise InputError("condition must be a finite number for each state")
-        return scores[self._choices.state]
+        return finite("condition", self._each(condition, "condition"))[self._choices.state]
 
     def _start(self, start: Name) -> FloatArray:
         if not isinstance(start, Mapping):
             start = {self.states[0] if start is None else start: 1.0}
-        shares = np.array(self._each(dict.fromkeys(self.states, 0.0) | dict(start), "start"))
+        shares = finite("start", self._each(dict.fromkeys(self.states, 0.0) | dict(start), "start"))
         if not (shares.min() >= 0 and abs(shares.sum() - 1) <= 1e-9):
             raise InputError("start must be a state, or shares of the states that sum to 1")
         return shares
+
+
+def _bound(name: str, value: float) -> float:
+    """One number, where infinity means no bound."""
+    infinite = isinstance(value, float) and np.isinf(value)
+    return value if infinite else single(name, finite(name, value))
 
 
 def _where(state: Name, action: Name) -> str:

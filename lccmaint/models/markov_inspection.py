@@ -7,18 +7,19 @@ They weigh the cost and length of one interval, as set out in `control_limit`.
 """
 
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import linalg
 
-from lccmaint.core.checks import FloatArray, amount, plain, positive
+from lccmaint.core.checks import FloatArray, plain, positive
 from lccmaint.core.discounting import annuity, discount, require_discounting
-from lccmaint.core.search import NEGLIGIBLE, minimise
+from lccmaint.core.search import Optimum
 from lccmaint.errors import InputError
 from lccmaint.models.control_limit import ControlLimit, ControlLimitPolicy
+from lccmaint.models.named import by_move
+from lccmaint.models.net_cost import minimise_net
 
 
 class MarkovInspection(ControlLimitPolicy):
@@ -42,23 +43,28 @@ class MarkovInspection(ControlLimitPolicy):
         super().__init__(
             inspection_cost, preventive_cost, failure_cost, downtime_cost, discount_rate
         )
-        self.rates = {state: dict(row) for state, row in rates.items()}
+        self.rates = by_move("rates", rates)
         self.states = tuple(rates)
         if len(self.states) < 2:
             raise InputError("rates needs at least two states, from new to failed")
         moves = np.zeros((len(self.states),) * 2)
-        for index, (state, row) in enumerate(rates.items()):
+        for index, (state, row) in enumerate(self.rates.items()):
             for target, rate in row.items():
                 if target not in self.states[index + 1 :]:
                     raise InputError(f"rates: {state!r} leads to {target!r}, not to a later state")
-                moves[index, self.states.index(target)] = amount(f"rates[{state!r}]", rate)
+                moves[index, self.states.index(target)] = rate
             if state != self.states[-1] and not moves[index].any():
                 raise InputError(f"rates: {state!r} is never left; only the last state is failure")
-        self._working = (moves - np.diag(moves.sum(axis=1)))[:-1, :-1]
-        ones = np.ones(len(self._working))
-        self._uptime = np.linalg.solve(np.diag(self._r * ones) - self._working, ones)
-        self._longest_life = np.linalg.solve(-self._working, ones).max()
-        self._never = self._uninspected(float(self._uptime[0]))
+        generator, size = moves - np.diag(moves.sum(axis=1)), len(moves)
+        # The exponential of this matrix holds W in its last column, with no subtraction.
+        self._augmented = np.pad(generator - self._r * np.eye(size), (0, 1))
+        self._augmented[-2, -1] = 1
+        self._fastest = moves.sum(axis=1).max()
+        self._longest_life = np.linalg.solve(-generator[:-1, :-1], np.ones(size - 1)).max()
+        uptime, failure = np.linalg.solve(
+            -self._augmented[:-2, :-2], np.column_stack([np.ones(size - 1), moves[:-1, -1]])
+        )[0]
+        self._never = self._uninspected(float(uptime), float(failure))
 
     def cost_rate(self, interval: ArrayLike, limit: Any) -> FloatArray:
         """r times the present value when an asset found in state `limit` or worse is renewed."""
@@ -67,7 +73,7 @@ class MarkovInspection(ControlLimitPolicy):
             raise InputError(f"limit must be one of the states {self.states}, not {limit!r}")
         rates, is_finite = np.full(interval.shape, self._never), np.isfinite(interval)
         if is_finite.any():
-            rates[is_finite] = self._cost_rate(self.states.index(limit), interval[is_finite])
+            rates[is_finite] = self._cost_rates(interval[is_finite])[:, self.states.index(limit)]
         return plain(rates)
 
     def present_value(self, interval: ArrayLike, limit: Any) -> FloatArray:
@@ -77,25 +83,41 @@ class MarkovInspection(ControlLimitPolicy):
 
     def optimum(self) -> ControlLimit:
         """The interval and limit state that are best together."""
-        self._require_costly_inspection()
-        start, end = 0.01 / -self._working.min(), 40 * self._longest_life
-        grid = np.geomspace(start, end, int(4 * np.sqrt(len(self.states)) * np.log(end / start)))
-        best = ControlLimit(np.inf, self.states[-1], self._never)
-        for index, state in enumerate(self.states):
-            found = minimise(partial(self._cost_rate, index), grid, never=self._never)
-            if found.cost_rate < best.cost_rate * (1 - NEGLIGIBLE):
-                best = ControlLimit(found.interval, state, found.cost_rate)
-        return best
+        best = Optimum(np.inf, self._never)
+        if self._may_pay():
+            start, end = 0.01 / self._fastest, 40 * self._longest_life
+            count = int(4 * np.sqrt(len(self.states)) * np.log(end / start))
+            grid = np.geomspace(start, end, count)
+            best = minimise_net(
+                lambda k: self._cost_rates(k).min(axis=1),
+                grid,
+                never=self._never,
+                gross=self._r * self.preventive_cost,
+            )
+        limit = (
+            -1 if best.interval == np.inf else self._cost_rates(np.array([best.interval])).argmin()
+        )
+        return ControlLimit(best.interval, self.states[limit], best.cost_rate)
 
-    def _cost_rate(self, kept: int, intervals: FloatArray) -> FloatArray:
-        # By 110 mean lives failure is certain to rounding error, whatever the rates.
-        within = np.minimum(intervals, 110 * self._longest_life)[:, None]
+    def _cost_rates(self, intervals: FloatArray) -> FloatArray:
+        """A row for each interval and a column for each limit."""
+        # By then failure is certain or discounted away, to rounding error, whatever the rates.
+        end = 1 / max(1 / (110 * self._longest_life), self._r / 100)
+        within = np.minimum(intervals, end)[:, None]
         interval = within if self.downtime_cost is None else intervals[:, None]
-        moves = linalg.expm(within[..., None] * self._working)
-        discounted = discount(self._r, within)[..., None] * moves
-        uptime = self._uptime - discounted @ self._uptime
-        one = self._interval(interval, 1 - moves.sum(axis=-1), annuity(self._r, interval) - uptime)
-        discounted[..., kept:] = 0
-        starts = np.linalg.inv(np.eye(len(self._working)) - discounted)[:, 0]
-        cost = self.preventive_cost + (starts * one.cost).sum(axis=-1)
-        return cost / (starts * one.length).sum(axis=-1)
+        exponent = within[..., None] * self._augmented
+        exponent[:, -2, -1] = 1  # W in units of the interval, so that the unit of time is no matter
+        moved = linalg.expm(exponent)[:, :-2]
+        down = within * moved[..., -1] + discount(self._r, end) * annuity(
+            self._r, interval - within
+        )
+        one = self._interval(interval, moved[..., -2] / discount(self._r, within), down)
+        leaving, states = -moved[..., :-2], np.arange(len(self.states) - 1)
+        leaving[:, states, states] = -np.expm1(exponent[:, states, states])
+        # No state leads back, so its number of starts is the same for every limit beyond it.
+        starts = np.linalg.inv(leaving)[:, 0]
+        cost, length = (
+            np.column_stack([part[:, 0], np.cumsum(starts * part, axis=1)])
+            for part in map(np.asarray, (one.cost, one.length))
+        )
+        return np.maximum(self.preventive_cost + cost, 0) / length

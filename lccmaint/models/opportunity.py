@@ -7,8 +7,9 @@ With ρ = λ + r, both policies need only the mean of a function over the discou
     [g](k) = ρ ∫ e^(−ρs) g(k + s) ds.
 
 By age, the wait adds e^(−rk) [S](k) / ρ to the cycle's length, and λ times that is the
-discounted chance of a preventive replacement. By block, it adds e^(−rk) / ρ to the length and
-e^(−rk) ([M](k) − M(k)) to the discounted failures.
+discounted chance of a preventive replacement. By block, it adds e^(−rk) / ρ to the length. It
+adds e^(−rk) ([N](k) − N(k)) to the discounted failures, where N is the distribution function by
+age and the renewal function by block.
 """
 
 from functools import cached_property
@@ -21,9 +22,9 @@ from lccmaint.core.checks import FloatArray, Function, amount, non_negative, pla
 from lccmaint.core.discounting import annuity, discount
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.policy import Cycle, IntervalPolicy
-from lccmaint.core.quadrature import integrate
+from lccmaint.core.quadrature import Antiderivative, integrate
 from lccmaint.core.renewal import RenewalFunction
-from lccmaint.core.search import Optimum, minimise
+from lccmaint.core.search import NEGLIGIBLE, Optimum, minimise
 from lccmaint.models.age import AgeReplacement
 
 _WAITS = np.array([0, 2, 5, 10, 18, 36])
@@ -74,6 +75,9 @@ class _OpportunityPolicy(IntervalPolicy):
         if (by_age := self._unhindered.optimum()).interval == np.inf:
             return by_age
         best = minimise(self._cost_rate, self._grid(), never=self._never(), bounded=True)
+        every = float(self._cost_rate(np.zeros(1))[0])
+        if best.interval < np.inf and every <= best.cost_rate * (1 + NEGLIGIBLE):
+            best = Optimum(0.0, every)
         return Optimum(best.interval, float(self.cost_rate(best.interval)))
 
 
@@ -81,18 +85,23 @@ class OpportunityAgeReplacement(_OpportunityPolicy):
     """Replace at failure, or at the first opportunity once the unit has reached an age."""
 
     @cached_property
-    def _tables(self) -> tuple[Function, Function]:
-        life = self._life
-        return life.discounted_survival(self._r), _after_wait(
-            life.sf, life.smooth_knots, self._decay
+    def _tables(self) -> tuple[Function, ...]:
+        life, r = self._life, self._r
+        return (
+            life.discounted_survival(r),
+            Antiderivative(lambda t: r * discount(r, t) * life.cdf(t), life.discounted_knots(r)),
+            _after_wait(life.sf, life.smooth_knots, self._decay),
+            # Not 1 − [S], which has no digits left where failure is rare.
+            _after_wait(life.cdf, life.smooth_knots, self._decay),
         )
 
     def _cycle(self, interval: FloatArray) -> Cycle:
-        service, surviving = self._tables
-        waiting = discount(self._r, interval) * surviving(interval) / self._decay
-        length, planned = service(interval) + waiting, self.opportunity_rate * waiting
-        failed = np.maximum(1 - self._r * length - planned, 0)
-        return Cycle(self.preventive_cost * planned + self.failure_cost * failed, length)
+        service, early, surviving, failed = (table(interval) for table in self._tables)
+        worth = discount(self._r, interval)
+        waiting = worth * surviving / self._decay
+        planned, failures = self.opportunity_rate * waiting, early + worth * failed
+        cost = self.preventive_cost * planned + self.failure_cost * failures
+        return Cycle(cost, service + waiting)
 
 
 class OpportunityBlockReplacement(_OpportunityPolicy):

@@ -19,10 +19,11 @@ _PROPOSALS, _DRAWS = 50_000, 500
 
 @dataclass(frozen=True)
 class Estimate:
-    """A simulated cost rate."""
+    """A simulated cost rate, and what one more failure in all its cycles would have added."""
 
     cost_rate: float
     standard_error: float
+    one_failure: float = 0.0
 
 
 class Simulator:
@@ -56,12 +57,13 @@ class Simulator:
         """Components replaced at multiples of one interval, and a set-up at each."""
         visit = np.full(2, float(interval))
         total = _ratio(model, model.setup_cost * _worth(model, visit), visit).cost_rate
-        variance = 0.0
+        variance, one_failure = 0.0, 0.0
         for name, part in model.components.items():
             simulate = self.block if np.isfinite(multiples[name]) else self.age
             alone = simulate(part, multiples[name] * interval)
             total, variance = total + alone.cost_rate, variance + alone.standard_error**2
-        return Estimate(total, float(np.sqrt(variance)))
+            one_failure += alone.one_failure
+        return Estimate(total, float(np.sqrt(variance)), one_failure)
 
     def inspection(self, model: Any, times: ArrayLike) -> Estimate:
         """Inspection for a hidden failure at the given ages, and on at the last spacing."""
@@ -310,14 +312,18 @@ def _visits(model: Any, interval: float, count: FloatArray) -> FloatArray:
 def _mean_ratio(model: Any, cost: FloatArray, end: FloatArray, effective: float) -> Estimate:
     """The mean over the draws of each one's cost rate."""
     draw, length = np.arange(len(cost)) % _DRAWS, _span(model, end)
-    rates = np.bincount(draw, cost) / np.bincount(draw, length)
+    total = np.bincount(draw, length)
+    rates = np.bincount(draw, cost) / total
+    # A ratio of a few dozen cycles is biased; this takes out the first-order term.
+    rates += np.bincount(draw, (cost - rates[draw] * length) * length) / total**2
     return Estimate(float(rates.mean()), float(rates.std(ddof=1) / np.sqrt(effective)))
 
 
 def _ratio(model: Any, cost: FloatArray, end: FloatArray) -> Estimate:
     length = _span(model, end)
     rate = cost.mean() / length.mean()
-    return Estimate(float(rate), _mean((cost - rate * length) / length.mean()).standard_error)
+    error = _mean((cost - rate * length) / length.mean()).standard_error
+    return Estimate(float(rate), error, getattr(model, "failure_cost", 0) / float(length.sum()))
 
 
 def _mean(values: FloatArray) -> Estimate:

@@ -1,6 +1,6 @@
 """Notebook 03's policies: each solved with and without discounting, tabled and simulated."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,8 +9,10 @@ import numpy as np
 from lccmaint.errors import InputError
 from lccmaint.models.simulated import Estimate, Simulator
 from lccmaint.report.document import Report
+from lccmaint.report.formats import decimals_for
 
 CYCLES = 20_000
+FORMATS = {"interval": "years", "best_age": "years", "cost_rate": "money"}
 
 
 @dataclass
@@ -66,40 +68,63 @@ class Policies(dict[str, Policy]):
         best, summary = self.best(key), self.summary(key)
         words = self[key].advice
         if summary["interval"] == np.inf:
-            words = "plan nothing, since no interval pays"
+            model = getattr(self.model(key), "periodic", self.model(key))
+            hidden = getattr(model, "downtime_cost", None) is not None
+            words = "leave it failed, as no inspection pays" if hidden else "act only on failure"
         elif isinstance(summary["limit"], float) and summary["limit"] == 0:
             words = "renew at the first inspection, after {best.interval:years}, whatever it shows"
         actions = zip(getattr(best, "states", ()), getattr(best, "actions", ()), strict=True)
         return self.report.text(words, best=best, actions=[f"{a} if {s}" for s, a in actions])
 
+    def cheapest(self, keys: Sequence[str]) -> dict[str, Any]:
+        """The best of these policies, for a sentence; of two that cost the same, the first."""
+        costs = {key: self.summary(key)["cost_rate"] for key in keys}
+        least = min(costs.values())
+        key = next(key for key in keys if costs[key] <= least + 1e-7 * abs(least))
+        acts = self.summary(key)["interval"] != np.inf
+        return {"advice": self.advice(key), "cost": least, "label": self[key].label, "acts": acts}
+
+    def optima(self) -> dict[str, dict[str, Any]]:
+        """Every policy's optimum under each criterion."""
+        return {
+            key: {name: policy.solve(rate)[1] for name, rate in self.criteria.items()}
+            for key, policy in self.items()
+        }
+
     def table(self, name: str, *keys: str, caption: str) -> None:
-        """Show and record these policies' optima under each criterion."""
-        rows, optima = [], dict(self.report.results.get("optima", {}))
+        """Show these policies' optima under each criterion."""
+        rows = []
         for key in keys:
-            optima[key] = {name: self[key].solve(rate)[1] for name, rate in self.criteria.items()}
             for criterion, rate in self.criteria.items():
                 row = {"policy": self[key].label, "criterion": criterion} | self.summary(key, rate)
                 rows.append(row)
-        self.report.record(optima=optima)
         self.show(name, rows, caption)
 
     def show(self, name: str, rows: list[dict[str, Any]], caption: str, **formats: str) -> None:
-        """A table of summaries, without the columns that none of them fills."""
-        columns = {
-            key.replace("_", " ").capitalize(): [row[key] for row in rows]
-            for key in rows[0]
-            if any(row[key] is not None for row in rows)
-        }
-        known = {"Interval": "years", "Limit": "number", "Cost rate": "money"} | formats
-        self.report.table(name, columns, caption, {k: known[k] for k in known if k in columns})
+        """A table of rows as they are recorded, without the columns that none of them fills."""
+        columns, specs = {}, {}
+        for key in rows[0]:
+            values = [row[key] for row in rows]
+            if all(value is None for value in values):
+                continue
+            heading = key.replace("_", " ").capitalize()
+            spec = (FORMATS | formats).get(key, "")
+            if key == "cost_rate":
+                heading += self.report.text(" ({currency} a year)")
+            if spec == "years":
+                spec += f".{max(2, *(decimals_for([value], spec) for value in values))}"
+            columns[heading], specs[heading] = values, spec
+        self.report.table(name, columns, caption, specs)
 
-    def simulate(self, key: str, play: Callable[..., Estimate], *otherwise: Any) -> None:
-        """Play the optimum out under each criterion; or `otherwise`, where it is never to act."""
+    def simulate(
+        self, key: str, play: Callable[..., Estimate], *otherwise: Any, longest: float = np.inf
+    ) -> None:
+        """Play out the optimum under each criterion, or `otherwise` if not below `longest`."""
         for criterion, rate in self.criteria.items():
             model, best = self[key].solve(rate)
             names = [n for n in ("interval", "times", "limit", "multiples") if hasattr(best, n)]
             decision = [getattr(best, name) for name in names]
-            if not 0 < self.summary(key, rate)["interval"] < np.inf:
+            if not 0 < self.summary(key, rate)["interval"] < longest:
                 decision = list(otherwise)
             # Rounded, so that an optimum's last digits cannot send the dice another way.
             decision = [_rounded(value) for value in decision]
@@ -120,8 +145,8 @@ class Policies(dict[str, Policy]):
             "simulated": estimate.cost_rate,
             "standard_error": error if error > 1e-9 * abs(formula) else 0.0,
             "gap": gap / error if error > 1e-9 * abs(formula) else None,
-            # An event too rare to have been drawn adds to the cost and not to the error.
-            "agrees": abs(gap) <= 4 * error + 1e-3 * abs(formula),
+            # A failure too rare to have been drawn adds to the cost and not to the error.
+            "agrees": abs(gap) <= 4 * (error + estimate.one_failure) + 1e-9 * abs(formula),
         }
 
 

@@ -1,11 +1,12 @@
 import numpy as np
 import pytest
 from hypothesis import given, settings
-from policy_checks import RATES, assert_global_optimum, decades
+from policy_checks import RATES, assert_global_optimum, assert_simulated, decades
 from scipy import special, stats
 
 import lccmaint as lm
 from lccmaint.errors import InputError
+from lccmaint.models.simulated import Simulator
 
 COSTS = {"preventive_cost": 30_000, "failure_cost": 100_000}
 PRIOR = {"shape": stats.uniform(1.5, 3), "scale": stats.lognorm(0.4, scale=20)}
@@ -79,6 +80,22 @@ def test_the_optimum_is_global(shape, doubt, cost, rate):
     )
     assert_global_optimum(
         belief.age_replacement(preventive_cost=cost, failure_cost=1e5, discount_rate=rate)
+    )
+
+
+@settings(max_examples=6)
+@given(decades(0.05, 3), decades(0.02, 0.6), RATES)
+def test_the_optimum_under_an_uncertain_rate_is_global(variation, doubt, rate):
+    belief = lm.GammaRateBelief(mean_rate=stats.lognorm(doubt, scale=8), variation=variation)
+    assert_global_optimum(belief.age_replacement(failure_level=100, **COSTS, discount_rate=rate))
+
+
+def test_block_replacement_under_a_prior_that_reaches_down_to_shape_zero():
+    belief = lm.WeibullBelief(shape=stats.norm(3, 1), scale=PRIOR["scale"]).update(**DATA)
+    policy = belief.block_replacement(**COSTS)
+    assert_global_optimum(policy)
+    assert_simulated(
+        Simulator().weibull_belief(policy, 9, belief=belief, block=True), policy.cost_rate(9)
     )
 
 

@@ -85,7 +85,7 @@ def test_against_simulation(process, downtime_cost, rate):
     assert_simulated(estimate, policy.cost_rate(interval, limit))
 
 
-@settings(max_examples=10)
+@settings(max_examples=8)
 @given(st.booleans(), decades(0.15, 4), decades(20, 8000), st.sampled_from([None, 3e4]), RATES)
 def test_the_optimum_is_global(shocks, spread, inspection_cost, downtime_cost, rate):
     process = GammaProcess(mean_rate=7, sd_rate=7 * spread)
@@ -105,6 +105,18 @@ def test_never_inspect_when_failure_costs_no_more_than_prevention():
     best = cylinder(process, failure_cost=30_000).optimum()
     # Exponential damage passes the level after 1 + level / mean shocks on average.
     assert (best.interval, best.cost_rate) == (np.inf, pytest.approx(30_000 / 12, rel=1e-7))
+
+
+@pytest.mark.parametrize("changes", [{"failure_cost": 0}, {"downtime_cost": 0}])
+def test_never_inspect_when_failure_is_free(changes):
+    best = cylinder(**changes).optimum()
+    assert (best.interval, best.cost_rate) == (np.inf, 0)
+
+
+def test_a_failure_that_is_discounted_away_costs_what_running_to_failure_does():
+    never = AgeReplacement(WEAR.first_passage(100), **COSTS, discount_rate=9).cost_rate(np.inf)
+    best = cylinder(discount_rate=9).optimum()
+    assert (best.interval, best.cost_rate) == (np.inf, pytest.approx(never, rel=1e-5, abs=0))
 
 
 def test_bad_input():

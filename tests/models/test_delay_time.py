@@ -40,3 +40,10 @@ def test_the_optimum_is_global(delay, defects, repair, rate):
 def test_rare_defects_are_not_worth_looking_for():
     best = DelayTime(stats.expon(scale=2), defect_rate=0.02, **COSTS).optimum()
     assert (best.interval, best.cost_rate) == (np.inf, pytest.approx(200))
+
+
+@pytest.mark.parametrize("least", [0, 4])
+def test_free_inspection_comes_as_often_as_the_shortest_delay(least):
+    delay = stats.lognorm(1, loc=least)
+    best = DelayTime(delay, defect_rate=1, inspection_cost=0, failure_cost=10).optimum()
+    assert (best.interval, best.cost_rate) == (least, 0)

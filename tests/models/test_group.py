@@ -63,7 +63,21 @@ def test_a_dear_set_up_means_no_visits():
 
 
 def test_bad_input():
+    with pytest.raises(InputError, match="components must be a dict"):
+        GroupReplacement([part(2, 1)], setup_cost=1)
     with pytest.raises(InputError, match="one discount_rate"):
         GroupReplacement({"a": part(2, 1), "b": part(2, 1, discount_rate=0.1)}, setup_cost=1)
     with pytest.raises(InputError, match="whole number"):
         GroupReplacement({"a": part(2, 1)}, setup_cost=1).cost_rate(1, {"a": 1.5})
+
+
+def test_a_narrow_life_can_be_best_replaced_after_its_second_wave_of_failures():
+    def narrow(mean, sd, preventive_cost, failure_cost):
+        life = stats.norm(mean, sd)
+        return BlockReplacement(life, preventive_cost=preventive_cost, failure_cost=failure_cost)
+
+    parts = {"lamp": narrow(10, 0.1, 2000, 20_000), "cable": narrow(14, 0.3, 1000, 500_000)}
+    best = GroupReplacement(parts, setup_cost=60_000).optimum()
+    lamp = parts["lamp"].cost_rate(best.interval * np.append(np.arange(1, 13), np.inf))
+    assert best.multiples == {"lamp": lamp.argmin() + 1, "cable": 1} == {"lamp": 3, "cable": 1}
+    assert best.cost_rate == pytest.approx(6285.0088, abs=1e-4)

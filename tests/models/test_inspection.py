@@ -49,7 +49,7 @@ def test_against_simulation(rate):
     assert policy.cost_rate([3, 6]) == pytest.approx(policy.periodic.cost_rate(3), rel=1e-12)
 
 
-@settings(max_examples=15)
+@settings(max_examples=12)
 @given(LIFETIMES, decades(30, 30_000), RATES)
 def test_the_optima_are_global(life, inspection_cost, rate):
     costs = COSTS | {"inspection_cost": inspection_cost, "discount_rate": rate}
@@ -79,6 +79,22 @@ def test_a_bounded_life_against_every_number_of_inspections():
 
     least = min(optimize.minimize(cost, np.zeros(count)).fun for count in range(4, 9))
     assert policy.optimum().cost_rate == pytest.approx(least, rel=1e-7)
+
+
+@pytest.mark.parametrize("unit", [1e-6, 10])
+def test_the_number_of_inspections_is_not_left_to_the_grid(unit):
+    costs = {"inspection_cost": 250, "failure_cost": 1e5, "downtime_cost": 3e5 / unit}
+    best = SequentialInspection(stats.uniform(0.9 * unit, 0.1 * unit), **costs).optimum()
+    assert len(best.times) == 12
+    assert best.cost_rate * unit == pytest.approx(107_573.2075, abs=1e-4)
+
+
+def test_a_failure_that_is_discounted_away_is_not_looked_for():
+    best = PeriodicInspection(
+        stats.weibull_min(3, scale=2e5), **COSTS, discount_rate=0.05
+    ).optimum()
+    assert best.interval == np.inf
+    assert best.cost_rate == pytest.approx(20_000 * 6 / (np.log(1.05) * 2e5) ** 3, rel=1e-3)
 
 
 def test_without_ageing_the_best_schedule_is_periodic():

@@ -2,7 +2,7 @@ import itertools
 
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import sparse
 
@@ -105,6 +105,34 @@ def test_the_two_constrained_forms_are_inverse_to_each_other():
     assert road.best_condition(GOOD, budget=np.inf).condition == pytest.approx(0.8)
 
 
+@settings(max_examples=10)
+@given(st.integers(0, 10**6), st.sampled_from([0, 0.1]), st.floats(0.05, 0.95))
+def test_the_best_condition_matches_every_mix_of_two_policies(seed, rate, place):
+    random = np.random.default_rng(seed)
+    costs, moves = random.uniform(0, 5, (3, 2)), random.dirichlet(np.ones(3), (3, 2))
+    scores, points = random.random(3), []
+    for policy in itertools.product(range(2), repeat=3):
+        chain = moves[range(3), policy]
+        shares = np.linalg.matrix_power(chain, 2**12)[0]
+        if rate:
+            shares = np.linalg.inv(np.eye(3) - chain / (1 + rate))[0]
+        cost = shares @ costs[range(3), policy] * (np.log1p(rate) or 1)
+        points.append((cost, shares @ scores / shares.sum()))
+    budget = min(points)[0] + place * (max(points)[0] - min(points)[0])
+    within = [point for point in points if point[0] <= budget]
+    mixes = [
+        np.interp(budget, *np.transpose([a, b])) for a in within for b in points if b[0] > budget
+    ]
+    process = MarkovDecisionProcess.from_arrays(
+        np.arange(6) // 2, np.arange(6) % 2, costs.ravel(), moves.reshape(6, 3), rate
+    )
+    plan = process.best_condition(dict(enumerate(scores)), budget)
+    assert plan.condition == pytest.approx(max(*mixes, *(point[1] for point in within)))
+    assert process.least_cost(dict(enumerate(scores)), plan.condition).cost_rate == pytest.approx(
+        plan.cost_rate
+    )
+
+
 def test_a_budget_beyond_need_is_not_spent():
     options = {**ROAD, "good": {"gild": (50, {"good": 0.75, "poor": 0.25}), **ROAD["good"]}}
     assert MarkovDecisionProcess(options).best_condition(GOOD, 1000).cost_rate == pytest.approx(20)
@@ -156,6 +184,9 @@ def test_a_bad_row_is_named(outcome, message):
     [
         (lambda: MarkovDecisionProcess({}), "at least one state"),
         (lambda: MarkovDecisionProcess({**ROAD, "good": {}}), "'good' has no action"),
+        (lambda: MarkovDecisionProcess([ROAD]), "options must be a dict"),
+        (lambda: MarkovDecisionProcess(ROAD).best_condition(GOOD, "9"), "budget must be a number"),
+        (lambda: MarkovDecisionProcess(ROAD).least_cost([1, 0], 0), "condition must be a dict"),
         (lambda: MarkovDecisionProcess(ROAD, -0.1), "discount_rate"),
         (lambda: MarkovDecisionProcess(ROAD).optimum("guess"), "method"),
         (

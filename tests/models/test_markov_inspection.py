@@ -54,12 +54,22 @@ def test_the_optimum_is_global_in_any_unit(rates, downtime_cost, rate):
     assert dense * (1 - 1e-3) <= best.cost_rate * 1e9 <= dense * (1 + 1e-8)
 
 
+def test_a_ruinous_failure_keeps_its_digits():
+    # Renewal from state 1 fails only by three moves in an interval, with chance 0.012 τ³ / 6.
+    policy = MarkovInspection(in_turn(0.2, 0.2, 0.3), **COSTS | {"failure_cost": 1e18})
+    best = policy.optimum()
+    assert best.limit == 1
+    assert best.interval == pytest.approx((500 / (2 * 0.002e18)) ** (1 / 3), rel=1e-4)
+
+
 @pytest.mark.parametrize(
     ("rates", "message"),
     [
         ({"new": {}}, "at least two states"),
         ({"new": {"old": 1}, "failed": {}}, "'new' leads to 'old'"),
         (in_turn(1, 0), "1 is never left"),
+        ([[0, 1], [0, 0]], "rates must be a dict"),
+        ({"new": 0.2, "failed": {}}, r"rates\['new'\] must be a dict"),
         (in_turn(-1), "zero or more"),
     ],
 )

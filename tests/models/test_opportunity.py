@@ -75,3 +75,13 @@ def test_the_ends_of_the_range(model):
     assert (never.interval, never.cost_rate) == (np.inf, pytest.approx(5000))
     with pytest.raises(InputError, match="opportunity_rate"):
         model(WEIBULL, opportunity_rate=0, **COSTS)
+
+
+@BOTH
+def test_a_rare_failure_keeps_its_digits(model):
+    # Free replacement at every stop fails only if none comes in a whole life: E[exp(-3 T)].
+    best = model(
+        stats.norm(10, 0.01), opportunity_rate=3, preventive_cost=0, failure_cost=1e5
+    ).optimum()
+    assert best.interval == 0
+    assert best.cost_rate == pytest.approx(3e5 * np.exp(-30 + 0.03**2 / 2), rel=1e-8, abs=0)

@@ -55,7 +55,7 @@ def guide(report: Report) -> Axes:
         """Draw a question or a model with all that follows it, and return where it is."""
         if isinstance(node, str):
             x, y = columns[-1], float(next(rows))
-            ax.text(x + 0.03, y, node, va="center", color=BLUE, weight=600, size=9)
+            ax.text(x + 0.03, y, node, va="center", color=BLUE)
             return x, y
         ends = {answer: place(branch, depth + 1) for answer, branch in node[1].items()}
         x, y = columns[depth], float(np.mean([end[1] for end in ends.values()]))
@@ -124,7 +124,9 @@ def sample_path(report: Report, model: Any, interval: float, limit: float) -> Ax
     parts = int(np.clip(200 * interval / life, 1, 400))
     step, random = interval / parts, np.random.default_rng(1)
     count = min(int(3 * max(life, interval) / step), 6000)
-    path, seen, renewed, failed = [(0.0, 0.0)], [], [], []
+    path, seen = [(0.0, 0.0)], []
+    renewed: list[tuple[float, float]] = []
+    failed: list[tuple[float, float]] = []
     wear, since = 0.0, 0
     for n, rise in enumerate(random.gamma(process.shape_rate * step, process.scale, count), 1):
         wear, since = wear + rise, since + 1
@@ -175,7 +177,7 @@ def surface(policies: Policies, key: str) -> Axes:
     focus(bottom, floor, 1.4)
     mark(top, best.interval, best.limit)
     label = policies.report.text("{best.interval:years}, {best.cost_rate:money}", best=best)
-    mark(bottom, best.interval, best.cost_rate, label, below=True)
+    mark(bottom, best.interval, best.cost_rate, label)
     return top
 
 
@@ -197,7 +199,7 @@ def limits(policies: Policies, key: str, reach: float) -> Axes:
 def frontier(report: Report, plans: Sequence[Any], marked: Mapping[str, Any]) -> Axes:
     ax = report.axes(COST, "Mean condition", height=2.4)
     ax.plot([plan.cost_rate for plan in plans], [plan.condition for plan in plans])
-    ax.margins(0.06, 0.2)
+    ax.margins(0.08, 0.3)
     for n, (label, plan) in enumerate(marked.items()):
         mark(ax, plan.cost_rate, plan.condition, label, below=n % 2 == 0)
     return ax
@@ -278,7 +280,7 @@ def _finish(
     """Draw the cost of doing nothing, cut the axis, ring each optimum and label the least."""
     optima = sorted(map(policies.best, keys), key=lambda best: best.cost_rate)
     if never < np.inf:
-        ax.axhline(never, color=GREY, lw=1, ls=":", label="Never")
+        ax.axhline(never, color=GREY, lw=1, ls=":", label="Never act")
         costs = np.append(costs, never)
     if least := costs.min():
         shown = [best.cost_rate for best in optima if best.interval < np.inf]
@@ -286,4 +288,4 @@ def _finish(
     focus(ax, costs, factor)
     for best in optima:
         label = policies.report.text("{best.interval:years}, {best.cost_rate:money}", best=best)
-        mark(ax, best.interval, best.cost_rate, label if best is optima[0] else "", below=True)
+        mark(ax, best.interval, best.cost_rate, label if best is optima[0] else "")

@@ -5,7 +5,7 @@ from typing import Annotated, Any, Self
 from pydantic import Field, field_validator, model_validator
 
 from lccmaint.errors import InputError
-from lccmaint.report.schemas.base import Keys, Study, parameter, refuse_unknown
+from lccmaint.report.schemas.base import REQUIRED, Keys, Study, parameter, refuse_unknown
 from lccmaint.report.schemas.fields import (
     Money,
     NonNegative,
@@ -35,47 +35,57 @@ NOT_EMPTY = Field(min_length=1)
 
 
 class DelayTime(Keys):
-    delay: Distribution
-    defect_rate: Positive
-    inspection_cost: Positive
-    failure_cost: Positive
-    repair_cost: Money = 0
+    delay: Distribution = parameter(REQUIRED, "Time from a defect's start to its failure", "years")
+    defect_rate: Positive = parameter(REQUIRED, "Defects that arise", "a year")
+    inspection_cost: Positive = parameter(REQUIRED, "Cost of an inspection", "money")
+    failure_cost: Positive = parameter(REQUIRED, "Cost of a failure", "money")
+    repair_cost: Money = parameter(0, "Cost of repairing a defect that is found in time", "money")
 
 
 class Component(Keys):
-    lifetime: Distribution
-    preventive_cost: Positive
-    failure_cost: Positive
+    lifetime: Distribution = parameter(REQUIRED, "Life of the component", "years")
+    preventive_cost: Positive = parameter(
+        REQUIRED, "Cost of a planned replacement, without the set-up", "money"
+    )
+    failure_cost: Positive = parameter(
+        REQUIRED, "Whole cost of a failure, with its own set-up", "money"
+    )
 
 
 class Group(Keys):
-    setup_cost: Positive
-    components: Annotated[dict[Text, Component], NOT_EMPTY]
+    setup_cost: Positive = parameter(REQUIRED, "Cost of a planned visit", "money")
+    components: Annotated[dict[Text, Component], NOT_EMPTY] = parameter(
+        REQUIRED, "The components, by name"
+    )
 
 
 class Shocks(Keys):
-    shock_rate: Positive
-    mean_damage: Positive
-    sd_damage: Positive
-    failure_level: Positive
+    shock_rate: Positive = parameter(REQUIRED, "Shocks that come", "a year")
+    mean_damage: Positive = parameter(REQUIRED, "Mean damage of one shock")
+    sd_damage: Positive = parameter(REQUIRED, "Standard deviation of that damage")
+    failure_level: Positive = parameter(REQUIRED, "Total damage at which the asset fails")
 
 
 class Action(Keys):
-    cost: Number
-    to: dict[Text, Probability]
+    cost: Number = parameter(REQUIRED, "Cost of the action, with a year's use", "money")
+    to: dict[Text, Probability] = parameter(
+        REQUIRED, "Chance of each state a year later; they sum to one"
+    )
 
 
 class State(Keys):
-    condition: Number | None = None
-    actions: Annotated[dict[Text, Action], NOT_EMPTY]
+    condition: Number | None = parameter(None, "Score of the state; higher is better")
+    actions: Annotated[dict[Text, Action], NOT_EMPTY] = parameter(
+        REQUIRED, "The actions that are open in it, by name"
+    )
 
 
 class Surveys(Keys):
-    """Moves seen under one action, whose rows count as `prior_weight` earlier observations."""
-
-    action: Text
-    prior_weight: Number
-    moves: Annotated[list[dict[Text, dict[Text, NonNegative]]], NOT_EMPTY]
+    action: Text = parameter(REQUIRED, "The action under which the moves were seen")
+    prior_weight: Number = parameter(REQUIRED, "Observations that each of its rows counts as")
+    moves: Annotated[list[dict[Text, dict[Text, NonNegative]]], NOT_EMPTY] = parameter(
+        REQUIRED, "For each survey, the moves seen from each state to each state"
+    )
 
     @field_validator("prior_weight")
     @classmethod
@@ -86,10 +96,14 @@ class Surveys(Keys):
 
 
 class DecisionProcess(Keys):
-    states: Annotated[dict[Text, State], NOT_EMPTY]
-    budget: Number | None = None
-    condition_floor: Number | None = None
-    surveys: Surveys | None = None
+    states: Annotated[dict[Text, State], NOT_EMPTY] = parameter(
+        REQUIRED, "The states, by name; the asset starts in the first"
+    )
+    budget: Number | None = parameter(
+        None, "Cost rate within which to find the best condition", "money a year"
+    )
+    condition_floor: Number | None = parameter(None, "Mean condition to keep at the least cost")
+    surveys: Surveys | None = parameter(None, "Moves seen, with which to update the chances")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -117,27 +131,33 @@ class DecisionProcess(Keys):
 
 
 class Observation(Keys):
-    age: Positive
-    failed: bool
+    age: Positive = parameter(REQUIRED, "Age at which the cycle ended", "years")
+    failed: bool = parameter(REQUIRED, "True for a failure, false for a survival")
 
 
 class BayesianLifetime(Keys):
-    shape_prior: Distribution
-    scale_prior: Distribution
-    observations: list[Observation] = []  # noqa: RUF012 (pydantic copies defaults)
+    shape_prior: Distribution = parameter(REQUIRED, "Prior distribution of the Weibull shape")
+    scale_prior: Distribution = parameter(
+        REQUIRED, "Prior distribution of the Weibull scale", "years"
+    )
+    observations: list[Observation] = parameter([], "The cycles seen, in order")
 
 
 class Reading(Keys):
-    age: Positive
-    level: Number
+    age: Positive = parameter(REQUIRED, "Age of the unit at the reading", "years")
+    level: Number = parameter(REQUIRED, "Deterioration that the gauge showed")
 
 
 class BayesianRate(Keys):
-    rate_prior: Distribution
-    variation: Positive
-    failure_level: Positive
-    measurement_sd: NonNegative = 0
-    readings: list[Reading] = []  # noqa: RUF012
+    rate_prior: Distribution = parameter(
+        REQUIRED, "Prior distribution of the mean deterioration", "a year"
+    )
+    variation: Positive = parameter(
+        REQUIRED, "Standard deviation of a year's deterioration over its mean"
+    )
+    failure_level: Positive = parameter(REQUIRED, "Deterioration at which a unit fails")
+    measurement_sd: NonNegative = parameter(0, "Standard deviation of a reading's error")
+    readings: list[Reading] = parameter([], "One unit's readings, in order of age")
 
 
 def _weibull(shape: float, scale: float) -> dict[str, Any]:
@@ -224,21 +244,20 @@ class Parameters(Study):
     delay_time: DelayTime = parameter(
         {"delay": {"distribution": "exponential", "mean": 2}, "defect_rate": 0.5}
         | {"inspection_cost": 500, "failure_cost": 10_000},
-        "Defects: delay to failure, defect_rate, inspection_cost, failure_cost, repair_cost",
+        "Defects that fail after a delay",
     )
     group: Group = parameter(
         {"setup_cost": 4000, "components": COMPONENTS},
-        "A setup_cost, and components by name, each with lifetime, preventive_cost, failure_cost",
+        "Components that share a set-up cost",
     )
     shocks: Shocks = parameter(
         {"shock_rate": 0.5, "mean_damage": 13, "sd_damage": 7, "failure_level": 100},
-        "Shocks a year, the damage each does, and the damage at failure",
+        "Damage by shocks",
     )
     decision_process: DecisionProcess = parameter(
         {"states": BRIDGE_DECK, "budget": 2500, "condition_floor": 8.7}
         | {"surveys": {"action": "wait", "prior_weight": 40, "moves": SURVEYS}},
-        "States by name, each with a condition and actions (cost, and chances of moving to each "
-        "state); optionally a budget, a condition_floor and surveys (action, prior_weight, moves)",
+        "Condition states, and the actions open in each",
     )
     markov_inspection: dict[Text, dict[Text, NonNegative]] = parameter(
         {"new": {"worn": 0.15}, "worn": {"leaking": 0.2}, "leaking": {"failed": 0.3}, "failed": {}},
@@ -248,13 +267,12 @@ class Parameters(Study):
     bayesian_lifetime: BayesianLifetime = parameter(
         {"shape_prior": _lognormal(4, 1), "scale_prior": _lognormal(13, 4.5)}
         | {"observations": [{"age": age, "failed": failed} for age, failed in LIVES]},
-        "Weibull shape_prior and scale_prior, and observations (age, failed) in order",
+        "An uncertain Weibull life, and the cycles seen",
     )
     bayesian_rate: BayesianRate = parameter(
         {"rate_prior": _lognormal(5, 1.5), "variation": 0.27, "failure_level": 100}
         | {"measurement_sd": 3, "readings": [{"age": age, "level": x} for age, x in READINGS]},
-        "A gamma process: rate_prior, variation (sd over mean in a year), failure_level, "
-        "measurement_sd, and one unit's readings (age, level) in order",
+        "An uncertain rate of wear, and its readings",
     )
 
     @field_validator("sections", mode="before")
