@@ -73,7 +73,8 @@ def cost_curve(report: Report, decision: AgeDecision, today: float | None) -> An
     if oldest < end:
         ax.axvline(oldest, color=GREY, ls=":", lw=1.2, label="Oldest seen")
     if best.interval < np.inf:
-        flat = np.linspace(*np.clip(decision.near_optimal(), ages[0], end), 20)
+        younger, older = decision.near_optimal()
+        flat = np.linspace(max(younger, ages[0]), min(older, end), 20)
         ax.plot(
             flat,
             decision.policy.cost_rate(flat),
