@@ -85,6 +85,10 @@ def test_a_register_in_which_nothing_pays(study):
     assert run.results["headline"]["mean_spending"] == approx(2 * 20 / 4, rel=1e-4)
 
 
+def test_a_year_with_hardly_a_chance_of_failure_has_no_band(study):
+    assert "(nine times in ten it is just 100)" in study("a,fan,9\n").text
+
+
 def test_a_budget_too_small_warns_of_the_backlog_and_of_successors(study):
     results = study("a,fan,14\nb,fan,40\n", budget=[60] * 6).results
     assert results["plan"]["spending"] == [0] * 6
