@@ -85,6 +85,7 @@ def test_the_pavement_example(run_notebook):
     assert (plans["budget"]["cost_rate"], plans["floor"]["condition"]) == pytest.approx((5600, 85))
     assert all(row["agrees"] for row in run.results["simulation"])
     assert run.results["comparison"] == []
+    assert run.results["headline"]["floor_cost_rate"] == plans["floor"]["cost_rate"]
     assert "bridge deck" not in run.text
 
 

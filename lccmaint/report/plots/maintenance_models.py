@@ -120,7 +120,7 @@ def visits(report: Report, plan: Any, alone: Mapping[str, Any], reach: float) ->
 def sample_path(report: Report, model: Any, interval: float, limit: float) -> Axes:
     """Three mean lives of one simulated gamma process under a control limit."""
     process, level = model.process, model.failure_level
-    life = level / process.mean_rate
+    life = _mean_life(model)
     parts = int(np.clip(200 * interval / life, 1, 400))
     step, random = interval / parts, np.random.default_rng(1)
     count = min(int(3 * max(life, interval) / step), 6000)
@@ -157,7 +157,7 @@ def surface(policies: Policies, key: str) -> Axes:
     """The cost over interval and limit, above the floor of its valleys."""
     model, best = policies.model(key), policies.best(key)
     level = model.failure_level
-    end = max(1.1 * level / model.process.mean_rate, _reach(policies, [key], 0, 1.2))
+    end = max(1.1 * _mean_life(model), _reach(policies, [key], 0, 1.2))
     intervals, limits = np.linspace(0, end, 221)[1:], np.linspace(0, level, 81)
     costs = model.cost_rate(intervals, limits[:, None])
     floor_limits = model.best_limit(intervals)
@@ -255,6 +255,12 @@ def side_by_side(report: Report, rows: Sequence[Mapping[str, Any]]) -> Axes:
     return ax
 
 
+def _mean_life(model: Any) -> float:
+    """Roughly, with the overshoot of the failure level that an erratic process makes."""
+    mean, sd = model.process.mean_rate, model.process.sd_rate
+    return model.failure_level / mean + (sd / mean) ** 2 / 2
+
+
 def _reach(policies: Policies, keys: Sequence[str], reach: float, times: float = 0) -> float:
     """So many `times` the longest optimum, if given; else `reach`, or far enough to show all."""
     found = [best for key in keys if 0 < (best := policies.best(key).interval) < np.inf]
@@ -279,12 +285,12 @@ def _finish(
 ) -> None:
     """Draw the cost of doing nothing, cut the axis, ring each optimum and label the least."""
     optima = sorted(map(policies.best, keys), key=lambda best: best.cost_rate)
+    shown = [costs.min(), *(best.cost_rate for best in optima if best.interval < np.inf)]
     if never < np.inf:
         ax.axhline(never, color=GREY, lw=1, ls=":", label="Never act")
         costs = np.append(costs, never)
     if least := costs.min():
-        shown = [best.cost_rate for best in optima if best.interval < np.inf]
-        factor = max(factor, 1.15 * max([*shown, min(never, 5 * least) * (never < np.inf)]) / least)
+        factor = max(factor, 1.3 * max([*shown, min(never, 5 * least) * (never < np.inf)]) / least)
     focus(ax, costs, factor)
     for best in optima:
         label = policies.report.text("{best.interval:years}, {best.cost_rate:money}", best=best)
