@@ -81,6 +81,9 @@ def mark(ax: Axes, x: float, y: float, label: str = "", *, below: bool = False) 
     ax.plot(
         x, y, "o", ms=7, mfc="white", mec=INK, mew=1.3, color=INK, ls="", zorder=5, clip_on=False
     )
+    bottom, top = ax.get_ylim()
+    if below and label and ax.get_yscale() == "linear" and bottom < top:
+        ax.set_ylim(min(bottom, y - 0.35 * (top - y)), top)  # room for the label
     left, right = ax.get_xlim()
     place = (x - left) / (right - left) if ax.get_xscale() == "linear" else 0.5
     ax.annotate(

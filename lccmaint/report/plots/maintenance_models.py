@@ -163,7 +163,7 @@ def surface(policies: Policies, key: str) -> Axes:
     floor_limits = model.best_limit(intervals)
     floor = model.cost_rate(intervals, floor_limits)
     top, bottom = policies.report.axes(
-        "Inspection interval (years)", rows=2, height=4.2, sharex=True, height_ratios=(3, 2)
+        "Inspection interval (years)", rows=2, height=4.4, sharex=True, height_ratios=(3, 2)
     )
     steps = [0, 1, 2, 5, 10, 20, 50, 100]
     excess = 100 * np.maximum(costs / best.cost_rate - 1, 0) if best.cost_rate else 0 * costs
@@ -177,7 +177,7 @@ def surface(policies: Policies, key: str) -> Axes:
     focus(bottom, floor, 1.4)
     mark(top, best.interval, best.limit)
     label = policies.report.text("{best.interval:years}, {best.cost_rate:money}", best=best)
-    mark(bottom, best.interval, best.cost_rate, label)
+    mark(bottom, best.interval, best.cost_rate, label, below=True)
     return top
 
 
@@ -294,4 +294,4 @@ def _finish(
     focus(ax, costs, factor)
     for best in optima:
         label = policies.report.text("{best.interval:years}, {best.cost_rate:money}", best=best)
-        mark(ax, best.interval, best.cost_rate, label if best is optima[0] else "")
+        mark(ax, best.interval, best.cost_rate, label if best is optima[0] else "", below=True)
