@@ -75,14 +75,12 @@ def rerun(folder: Folder, job: Job, timeout: float) -> tuple[list[str], int]:
     again = json.loads(build(job, Options(formats=(), timeout=timeout)).files["results.json"])
     stored = folder.results()
     before, after = _numbers(stored), _numbers(again)
-    # A later release may add results and parameters, but must give back each one stored.
     before |= flatten(stored["parameters"], "parameters")
     after |= flatten(again["parameters"], "parameters")
-    after = {
-        key: value
-        for key, value in after.items()
-        if key in before or job.software == folder.manifest["software"]
-    }
+    if job.software != folder.manifest["software"]:
+        # Another release may add values and reword its cautions, but must give back the rest.
+        before = {k: v for k, v in before.items() if not k.startswith("results.warnings")}
+        after = {key: value for key, value in after.items() if key in before}
     return list(_changes(before, after, relative=RELATIVE, absolute=ABSOLUTE)), len(before)
 
 
