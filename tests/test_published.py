@@ -59,3 +59,10 @@ def test_plain_papermill_reads_a_parameter_file_as_we_do(tmp_path):
         errors = run.communicate()[1]
     assert run.returncode == 0, errors
     assert "For all 10 assets, the cost is €34,850" in (tmp_path / "out.ipynb").read_text("utf-8")
+
+
+def test_the_readme_gives_the_summarys_score(published):
+    score = "Of {claims} numbers and statements that the papers print, {reproduced} are reproduced"
+    readme = (COMMITTED.parent.parent / "README.md").read_text(encoding="utf-8")
+    headline = stored(published / "summary")["results"]["headline"]
+    assert f"{score} and {{differs}} differ".format(**headline) in readme
