@@ -29,7 +29,7 @@ class Usage:
 
 
 def watch(folder: Path, *commands: Command) -> Usage:
-    """Run the commands one after another, and sample their processes every 50 ms."""
+    """Run the commands one after another, and sample their processes every 100 ms."""
     environment = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
     start, before, peak = time.perf_counter(), _children_cpu(), 0
     cpu: dict[int, float] = {}
@@ -44,7 +44,7 @@ def watch(folder: Path, *commands: Command) -> Usage:
                         memory += process.memory_info().rss
                 peak = max(peak, memory)
                 with suppress(subprocess.TimeoutExpired, psutil.TimeoutExpired):
-                    main.wait(0.05)
+                    main.wait(0.1)
             if main.returncode:
                 log.seek(0)
                 raise SystemExit(f"{' '.join(map(str, command))} failed:\n{log.read()}")
@@ -86,10 +86,7 @@ def runs() -> Iterator[tuple[str, Usage, str, bool | None]]:
         small = sweep(20)
         yield "A sweep of 20 scenarios, `--format none`", small, "", None
         large = sweep(200)
-        linear = large.seconds < 11 * small.seconds and large.megabytes < 1.5 * small.megabytes
-        yield (
-            "A sweep of 200 scenarios, `--format none`",
-            large,
-            "linear time, level memory",
-            linear,
-        )
+        met = large.seconds < 11 * small.seconds and large.megabytes < 1.5 * small.megabytes
+        met &= large.cores > 0.8 * min(os.cpu_count() or 1, 2)
+        target = "linear time, level memory, two cores busy"
+        yield "A sweep of 200 scenarios, `--format none`", large, target, met
