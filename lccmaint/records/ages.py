@@ -1,15 +1,17 @@
 """What every table of ages shares: the usual headings, the unit of time and the as-of date."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from datetime import date, datetime
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
 
 from lccmaint.core.checks import FloatArray, positive, single
 from lccmaint.errors import InputError
-from lccmaint.records.cells import CALENDAR_UNITS_PER_YEAR, UNITS, odd_unit, word
+from lccmaint.records.cells import CALENDAR_UNITS_PER_YEAR, UNITS, YEAR, odd_unit, word
 from lccmaint.records.table import Column, Table
 
 AGE_HEADINGS = (
@@ -32,6 +34,20 @@ INSTALLED = Column(
     required=False,
     numeric=False,
 )  # fmt: skip
+REMOVED = Column(
+    "removed",
+    (
+        "removed on", "removal date", "date removed", "retired", "end date", "decommissioned",
+        "scrapped", "disposal date",
+    ),
+    required=False,
+    numeric=False,
+)  # fmt: skip
+COUNT = Column("count", ("quantity", "qty", "number of units"), required=False)
+_COUNT_HEADING = re.compile(
+    r"n|no|nr|num|number|units|freq|frequency|anzahl|aantal|(number|no) (of|in) .*|.* count"
+)
+_DATE = re.compile(r"\d{1,4}([-/. ])\w{1,9}\1\d{2,4}(?!\d)")
 _OLDEST_PLAUSIBLE = 200
 
 
@@ -43,6 +59,21 @@ def as_date(value: date | str | None) -> date | None:
         return value if value is None or isinstance(value, date) else date.fromisoformat(value)
     except (TypeError, ValueError):
         raise InputError(f"`as_of` must be a date such as 2025-12-31, not {value!r}.") from None
+
+
+def holds_dates(texts: Iterable[str]) -> bool:
+    """Whether some cells are filled, and they all look like dates or years."""
+    filled = set(texts) - {""}
+    return bool(filled) and all(YEAR.fullmatch(text) or _DATE.match(text) for text in filled)
+
+
+def looks_like_counts(heading: str, texts: list[str]) -> bool:
+    """Whether a column may say how many units a row stands for. Row numbers do not."""
+    numbers = [int(text) for text in texts if text.isdecimal() and len(text) < 10]
+    rising = all(before < after for before, after in pairwise(numbers))
+    if rising and heading in ("no", "nr", "num", "number"):
+        return False
+    return bool(_COUNT_HEADING.fullmatch(heading)) and max(numbers, default=0) > 1
 
 
 def years_between(start: Any, end: Any) -> FloatArray:
@@ -80,6 +111,8 @@ def time_unit(
             "different units. Convert them to one."
         )
     odd = [table.heading(name) for name in ages if odd_unit(table.heading(name))]
+    if unit is None and not headed:
+        _refuse_a_unit_named_elsewhere(table)
     if unit is not None:
         unit = UNITS.get(word(unit), unit)
         despite = "".join(f", despite the heading {h!r}" for u, h in headed.items() if u != unit)
@@ -120,3 +153,21 @@ def time_unit(
         )
     table.note(f"Ages are converted to years at {per_year:,.6g} {unit} a year.")
     return TimeUnit(unit, per_year)
+
+
+def _refuse_a_unit_named_elsewhere(table: Table) -> None:
+    """Ages would be taken as years, whatever a title or a column of units says."""
+    title = re.findall(r"(?:\bin |[(\[]|units?: ?)(\w{2,})", table.title.casefold())
+    places = {"the text above the header": set(title) & UNITS.keys()}
+    columns = table.glimpses()
+    if "id" in table and word(table.heading("id")) == "unit":
+        columns.append((table.heading("id"), list(table.text("id")[:100])))
+    for heading, texts in columns:
+        if (words := {word(text) for text in texts if text}) <= UNITS.keys():
+            places[f"the column {heading!r}"] = words if words - set("dhy") else set()
+    for place, words in places.items():
+        if (units := sorted({UNITS[each] for each in words})) not in ([], ["years"]):
+            raise InputError(
+                f"{table.file}: {place} names {' and '.join(units)}, but the heading of the ages "
+                "has no unit. Give all ages in one unit, and state it with `unit`."
+            )

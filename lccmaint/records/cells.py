@@ -10,17 +10,26 @@ from numpy.typing import NDArray
 
 CALENDAR_UNITS_PER_YEAR = {"years": 1.0, "months": 12.0, "weeks": 365.25 / 7, "days": 365.25}
 _UNIT_SPELLINGS = {
-    "years": "year yr yrs y jahre jaar ans années años",
-    "months": "month mo mos mths monate maanden mois meses",
+    "years": "year yr yrs y jahre jahren jaar jaren ans années años",
+    "months": "month mo mos mth mths mnths monate monaten maanden mois meses",
     "weeks": "week wk wks wochen weken",
-    "days": "day d tage dagen jours días",
-    "hours": "hour hr hrs h stunden uren heures horas",
+    "days": "day d tage tagen dagen jours días",
+    "hours": "hour hr hrs h stunden betriebsstunden uren heures horas",
     "minutes": "minute mins",
     "kilometres": "kilometre kilometer kilometers km kms",
     "miles": "mile mi mileage",
     "cycles": "cycle",
 }
 UNITS = {word: unit for unit, words in _UNIT_SPELLINGS.items() for word in (unit, *words.split())}
+_ODD_UNITS = re.compile(
+    r"\b(0{3}s?|10+|k|thousands?|millions?|quarters|decades|seconds|shifts|starts|operations"
+    r"|revolutions|landings|flights|trips|tonnes|tons)\b"
+)
+_MONEY_SCALES = {
+    "thousands": re.compile(r"\b(1?000s?|k|thousands?|[kt](eur|usd|gbp|chf|sek|nok|dkk))\b"),
+    "millions": re.compile(r"\b(m(?! u$)|mn|mio|mln|millions?|m(eur|usd|gbp|chf|sek|nok|dkk))\b"),
+}
+_SIGNS = {"$": "usd", "€": "eur", "£": "gbp", "¥": "jpy", "₹": "inr"}
 
 
 def _number_pattern(point: str, group: str) -> re.Pattern[str]:
@@ -34,6 +43,7 @@ NUMBER = {".": _number_pattern(r"\.", ","), ",": _number_pattern(",", ".")}
 CURRENCY = re.compile(r"^([$€£¥₹]) ?| ?([$€£¥₹])$")
 _TO_PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 
+YEAR = re.compile(r"(1[6-9]|20)\d\d(\.0)?")
 _CLOCK = re.compile(r"[ T]+(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)?$", re.IGNORECASE)
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4})")
 _PLAIN_FORMATS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
@@ -56,9 +66,17 @@ def unit_in(heading: str) -> str | None:
 
 def odd_unit(heading: str) -> bool:
     """Whether a heading has a unit that we cannot take, as in "Age (starts)" or "1000 km"."""
-    if re.search(r"\b(0{3}s?|10+|k|thousands?|millions?)\b", word(heading)):
+    if _ODD_UNITS.search(word(heading)):
         return True
     return bool(re.search(r"[(\[].*\w.*[)\]]", heading)) and unit_in(heading) is None
+
+
+def money_unit(text: str) -> tuple[str, str]:
+    """The scale and the currency sign in a heading such as "Cost (k€)". Either may be empty."""
+    words = word(text)
+    scales = (scale for scale, pattern in _MONEY_SCALES.items() if pattern.search(words))
+    signs = (s for s, code in _SIGNS.items() if s in text or re.search(rf"\b[ktm]?{code}\b", words))
+    return next(scales, ""), next(signs, "")
 
 
 def tidy_number(text: str) -> str:
@@ -94,6 +112,8 @@ def date_order(text: str) -> str | None:
 
 def to_date(text: str, date_format: str | None) -> datetime:
     """The date in a cell. Raises `ValueError` with what is wrong, worded to follow the cell."""
+    if date_format == "serial" and YEAR.fullmatch(text):
+        raise ValueError("could be a year or a day count. Write it like 2020-04-23")
     if date_format == "serial" and re.fullmatch(r"\d{1,5}([.,]\d+)?", text):
         return datetime(1899, 12, 30) + timedelta(float(text.replace(",", ".")))
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
@@ -132,8 +152,8 @@ def to_date(text: str, date_format: str | None) -> datetime:
             except ValueError:
                 continue
     raise ValueError(
-        "is not a date with a four-digit year. Write it like 2020-04-23, or describe it, "
-        'as in `date_format: "%d/%m/%y"`'
+        "is not a date with a day and a four-digit year. Write it like 2020-04-23, or describe "
+        'it, as in `date_format: "%d/%m/%y"` or `"%Y-%m"`'
     )
 
 

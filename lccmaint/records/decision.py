@@ -56,7 +56,8 @@ class AgeDecision:
         least = self._rival_optima.cost_rate
         excess = self._rivals.cost_rate(self.best.interval) - least
         # Thin records allow lives so long that their discounted cost is nothing.
-        return float(np.max(excess / np.maximum(least, 1e-6 * self.best.cost_rate), initial=0))
+        floor = 1e-6 * self.best.cost_rate or 1e-12 * self.policy.failure_cost
+        return float(np.max(excess / np.maximum(least, floor), initial=0))
 
     def cost_band(self, ages: FloatArray) -> tuple[FloatArray, FloatArray]:
         """The confidence limits of the cost at each age."""

@@ -121,6 +121,12 @@ def read_readings(
     levels = (table.numbers("level") - new_level) * np.sign(failure_level - new_level)
     span, rise, repeated = _increments(ages, levels, assets)
     table.require(~repeated, "time", "is repeated for this asset")
+    if (new := ages == 0).any() and abs(levels[new].mean()) > abs(failure_level - new_level) / 10:
+        mean = table.numbers("level")[new].mean()
+        raise InputError(
+            f"{table.file}: the readings at age 0 average {mean:.4g}, "
+            f"but `new_level` is {new_level:g}. Set it to the reading of a new asset."
+        )
     if method == "likelihood":
         problem = "is no nearer to failure than the reading before it, or than `new_level`"
         table.require((span == 0) | (rise > 0), "level", f"{problem}: {_NEEDS_MOMENTS}")

@@ -14,10 +14,14 @@ from lccmaint.core.checks import FloatArray
 from lccmaint.errors import InputError
 from lccmaint.records.ages import (
     AGE_HEADINGS,
+    COUNT,
     ID,
     INSTALLED,
+    REMOVED,
     TimeUnit,
     as_date,
+    holds_dates,
+    looks_like_counts,
     time_unit,
     years_between,
 )
@@ -36,12 +40,12 @@ _COLUMNS = (
     Column("time", (*AGE_HEADINGS, "lower", "lower age"), required=False),
     _optional("upper", "upper age"),
     _optional("entry", "entry age, age at entry, entry time, start age"),
-    _optional("count", "quantity, qty, number of units"),
+    COUNT,
     _optional("event", "status, outcome, state", False),
     _optional("censored", "suspended, is censored", False),
     INSTALLED,
     _optional("failed", "failure, failed on, failure date, date failed, date of failure", False),
-    _optional("removed", "removed on, removal date, date removed, retired, end date", False),
+    REMOVED,
     _optional("observed_from", "entry date, records from", False),
 )
 _MEANINGS = {
@@ -53,6 +57,10 @@ _MEANINGS = {
 }
 _YES, _NO = ("1", "1 0", "1 00", "yes", "y", "true"), ("0", "0 0", "0 00", "no", "n", "false")
 _SURVIVAL_HEADING = re.compile("cens|susp|running|service|activ|surviv|alive|working|operating")
+_ENTRY_HEADING = re.compile(
+    r"entry|entered|truncat|^start$|(observed|watched|monitored) (from|since)"
+)
+_REMOVAL_HEADING = re.compile(r"replac|remov|retir|decomm|dispos|withdr|out of|\b(sold|exit|end)")
 
 
 @dataclass(frozen=True, eq=False)
@@ -142,6 +150,7 @@ def load_records(
         found = TimeUnit("years")
     else:
         raise table.missing("time", "For dates instead of ages, name `installed` and `failed`.")
+    table.refuse_lookalike("count", "the number of units in a row", looks_like_counts)
     count = table.numbers("count") if "count" in table else np.ones(len(table))
     if "count" in table:
         table.require((count >= 0) & (count % 1 == 0), "count", "is not a whole number of units")
@@ -153,8 +162,13 @@ def _prefers_dates(table: Table, options: ReadOptions) -> bool:
     """Whether a file with ages is to be read by its dates: the ages may be those of today."""
     if options.columns.get("time") or "installed" not in table:
         return False
+    ended = _has_failure_dates(table) or (
+        "removed" in table
+        and any(name in table for name in ("event", "censored", "failed"))
+        and holds_dates(table.text("removed"))
+    )
     return bool(options.columns.get("installed")) or (
-        _has_failure_dates(table) and table.unit("time") in (None, "years")
+        ended and table.unit("time") in (None, "years")
     )
 
 
@@ -179,9 +193,10 @@ def _from_ages(
             f"{table.heading('observed_from')!r}. For dates, set `columns: {{installed: ...}}`."
         )
 
-    source = next((name for name in ("event", "censored", "failed") if name in table), None)
-    if source:
-        kind = _kinds(table, source, events)
+    table.refuse_lookalike("entry", "the age at which watching began", _looks_like_entries)
+
+    if sources := [name for name in ("event", "censored", "failed") if name in table]:
+        kind = _kinds(table, sources, events)
     elif bounded:
         cases = [np.isnan(upper), np.isnan(time), upper == time]
         kind = np.select(cases, ["censored", "left", "failed"], "interval")
@@ -221,14 +236,19 @@ def _from_ages(
 def _from_dates(
     table: Table, events: Mapping[Any, str], as_of: date | None
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
-    source = next((name for name in ("event", "censored") if name in table), None)
+    sources = [name for name in ("event", "censored") if name in table]
     names = [name for name in ("installed", "failed", "removed", "observed_from") if name in table]
     flagged = {"failed", "removed"} <= set(names) and any(table.text("failed"))
     if flagged and not _has_failure_dates(table):
-        source = source or "failed"
+        sources.append("failed")
         names.remove("failed")
-    if "failed" not in table and not (source and "removed" in table):
+    if "failed" not in table and not (sources and "removed" in table):
         raise table.missing("failed", "It holds the date of failure, and is empty otherwise.")
+    table.refuse_lookalike("removed", "the date on which a unit left service", _looks_like_removals)
+    if "entry" not in table:
+        table.refuse_lookalike(
+            "observed_from", "the date on which watching began", _looks_like_entries
+        )
     dates = dict(zip(names, table.dates(*names, latest=as_of), strict=True))
     installed = dates.pop("installed")
     table.require(~np.isnat(installed), "installed", "should be the date of installation")
@@ -241,8 +261,8 @@ def _from_dates(
     table.require(~(removal < 0), "removed", "is before the installation")
     table.require(~(removal < failure), "removed", "is before the failure")
     lower, failed = np.fmin(failure, removal), ~np.isnan(failure)
-    if source:
-        kind = _kinds(table, source, events)
+    if sources:
+        kind, source = _kinds(table, sources, events), sources[0]
         table.require(np.isin(kind, ("failed", "censored")), source, "needs ages, not dates")
         table.require((kind != "failed") | ~np.isnan(lower), source, "has no date of failure")
         table.require((kind == "failed") | ~failed, source, "contradicts the date of failure")
@@ -278,8 +298,40 @@ def _from_dates(
     return lower, np.where(failed, lower, np.inf), entry
 
 
-def _kinds(table: Table, name: str, events: Mapping[Any, str]) -> Any:
-    """Each row's meaning: failed, censored, left or interval."""
+def _looks_like_entries(heading: str, texts: list[str]) -> bool:
+    return bool(_ENTRY_HEADING.search(heading)) and any(text[:1].isdigit() for text in texts)
+
+
+def _looks_like_removals(heading: str, texts: list[str]) -> bool:
+    """Dates under such a heading, or dates that only some of the units have."""
+    return holds_dates(texts) and ("" in texts or bool(_REMOVAL_HEADING.search(heading)))
+
+
+def _kinds(table: Table, names: list[str], events: Mapping[Any, str]) -> Any:
+    """Each row's meaning in the first column: failed, censored, left or interval."""
+    name = names[0]
+    index, texts, kinds = _read_events(table, name, events)
+    table.require(
+        (kinds != "")[index],
+        name,
+        "is not a known event. Write failed or censored, or give its meaning, as in "
+        "`events: {scrapped: failed, sold: censored}`",
+    )
+    for other in names[1:]:
+        rows, _, theirs = _read_events(table, other, {})
+        table.require(
+            (theirs == "")[rows] | ((theirs == "censored")[rows] == (kinds == "censored")[index]),
+            other,
+            f"contradicts the column {table.heading(name)!r}. Leave one of them unread, as in "
+            f"`columns: {{{name}: null}}`",
+        )
+    read = [f"{text!r} as {kind}" for text, kind in zip(texts[:12], kinds[:12], strict=True)]
+    table.note(f"Events are read so: {', '.join(read)}.")
+    return kinds[index]
+
+
+def _read_events(table: Table, name: str, events: Mapping[Any, str]) -> tuple[Any, Any, Any]:
+    """An index into the column's distinct cells, those cells, and their meanings where known."""
     meanings = {key: kind for kind, words in _MEANINGS.items() for key in words.split(", ")}
     yes, no = ("censored", "failed") if name == "censored" else ("failed", "censored")
     # Under a heading such as "Censoring" or "In service", yes does not mean failed.
@@ -291,16 +343,7 @@ def _kinds(table: Table, name: str, events: Mapping[Any, str]) -> Any:
         key = _event_key(str(text))
         meanings |= dict.fromkeys(next((g for g in (_YES, _NO) if key in g), (key,)), kind)
     index, texts = pd.factorize(table.text(name))
-    kinds = np.array([meanings.get(_event_key(text), "") for text in texts])
-    table.require(
-        (kinds != "")[index],
-        name,
-        "is not a known event. Write failed or censored, or give its meaning, as in "
-        "`events: {scrapped: failed, sold: censored}`",
-    )
-    read = [f"{text!r} as {kind}" for text, kind in zip(texts[:12], kinds[:12], strict=True)]
-    table.note(f"Events are read so: {', '.join(read)}.")
-    return kinds[index]
+    return index, texts, np.array([meanings.get(_event_key(text), "") for text in texts])
 
 
 def _event_key(text: str) -> str:

@@ -1,9 +1,11 @@
 """An asset register from a table: id, class or lifetime, age or installation date, and costs."""
 
+import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass
 from datetime import date
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -12,7 +14,17 @@ import pandas as pd
 
 from lccmaint.core.checks import FloatArray
 from lccmaint.errors import InputError
-from lccmaint.records.ages import AGE_HEADINGS, ID, INSTALLED, time_unit, years_between
+from lccmaint.records.ages import (
+    AGE_HEADINGS,
+    COUNT,
+    ID,
+    INSTALLED,
+    REMOVED,
+    holds_dates,
+    looks_like_counts,
+    time_unit,
+    years_between,
+)
 from lccmaint.records.cells import word
 from lccmaint.records.likelihood import FAMILIES
 from lccmaint.records.table import Column, ReadOptions, Table, read_table
@@ -27,6 +39,8 @@ _COLUMNS = (
     Column("class", ("asset class", "type", "asset type", "category"), False, numeric=False),
     Column("age", tuple(set(AGE_HEADINGS) - {"life", "lifetime"}), required=False),
     INSTALLED,
+    COUNT,
+    REMOVED,
     *(Column(name, aliases, required=False) for name, aliases in _COSTS.items()),
     Column("distribution", required=False, numeric=False),
     *(Column(name, required=False) for name in sorted(set().union(*_PARAMETERS.values()))),
@@ -64,6 +78,7 @@ def read_register(
     options: ReadOptions,
     classes: Mapping[str, AssetClass],
     *,
+    currency: str = "",
     as_of: date | None = None,
     unit: str | None = None,
     usage_per_year: float | None = None,
@@ -73,6 +88,7 @@ def read_register(
     ids = table.text("id")
     table.require(ids != "", "id", "should name the asset")
     table.require_unique("id")
+    _require_one_asset_a_row(table)
     age = _ages(table, bool(options.columns.get("installed")), as_of, unit, usage_per_year)
     group, lifetimes = _own_lifetimes(table)
     labels = _classes(table, classes, needed=group == "")
@@ -85,7 +101,8 @@ def read_register(
         default = np.array([defaults.get(label) for label in labels], dtype=float)
         if name not in table and np.isnan(default).any():
             raise table.missing(name, f"Or give every class its `{name}`.")
-        given = table.numbers(name, np.nan) if name in table else np.full(len(table), np.nan)
+        table.refuse_lookalike(name, f"each asset's own {name}", partial(_looks_like_costs, name))
+        given = table.amounts(name, currency, np.nan) if name in table else default * np.nan
         costs.append(np.where(np.isnan(given), default, given))
         table.require(~np.isnan(costs[-1]), name, f"has no `{name}` of its class to fall back on")
         table.require(costs[-1] > 0, name, "is not a cost above zero")
@@ -93,6 +110,37 @@ def read_register(
             table.note(f"Assets that take their class's {name}: {filled:,}.")
     labels = np.where(labels == "", group, labels)
     return Register(ids, labels, group, lifetimes, age, costs[0], costs[1], table.notes)
+
+
+def _require_one_asset_a_row(table: Table) -> None:
+    table.refuse_lookalike("count", "the number of assets in a row", looks_like_counts)
+    if "count" in table:
+        table.require(
+            table.numbers("count", 1) == 1,
+            "count",
+            "is not 1, and a row is one asset. Give each asset a row or, if the row is replaced "
+            "as one at the costs stated, set `columns: {count: null}`",
+        )
+    if "removed" in table:
+        index, texts = pd.factorize(table.text("removed"))
+        gone = [holds_dates([text]) or word(text) in ("yes", "y", "true", "1") for text in texts]
+        table.require(
+            ~np.array(gone)[index],
+            "removed",
+            "says that the asset has left service. Delete the row, or set "
+            "`columns: {removed: null}` to count it",
+        )
+
+
+def _looks_like_costs(name: str, heading: str, texts: list[str]) -> bool:
+    words = set(heading.split())
+    return (
+        bool(words & {"cost", "costs", "price", "kosten"} or "replacement value" in heading)
+        and not words & {"centre", "center", "code", "annual", "yearly", "operating", "running"}
+        and bool(re.search("fail|unplanned|corrective|breakdown", heading))
+        == (name == "failure_cost")
+        and any(re.search(r"\d", text) for text in texts)
+    )
 
 
 def _ages(

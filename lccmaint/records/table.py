@@ -6,7 +6,7 @@ column and the key that settles the doubt. Whatever is skipped or assumed goes i
 
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time
 from itertools import compress, islice
@@ -33,7 +33,12 @@ from lccmaint.records.headings import (
 
 __all__ = ["Column", "ReadOptions", "Table", "read_table"]
 
-_TOTAL = re.compile(r"(grand |sub ?)?(totals?|sum|summe|gesamt|totaal|average)( \d+)?")
+_TOTAL = re.compile(
+    r"(grand |sub ?)?(totals?|sum|summe|gesamt|totaal|average)( \d+)?"
+    r"|avg|mean|median|mittelwert|(min|max)imum|st ?dev"
+)
+# What spreadsheets and databases show for an empty date: day 0 or 1 of their calendars.
+_NO_DATE = np.arange("1899-12-30", "1900-01-02", dtype="datetime64[D]")
 _MARK_NAMES = {".": "point", ",": "comma"}
 
 
@@ -110,6 +115,40 @@ class Table:
             notes.append(f"Empty rows skipped: {blank:,}.")
         return notes + self._remarks
 
+    @property
+    def title(self) -> str:
+        """The text above the header."""
+        rows = self._header.grid.head[: self._header.row - 1]
+        return " ".join(cell for row in rows for cell in _filled(row))
+
+    def glimpses(self) -> list[tuple[str, list[str]]]:
+        """The heading and the first cells of each column that was not asked for."""
+        header = self._header
+        rows = [row for row in header.grid.head[header.row :] if _filled(row)]
+        return [
+            (heading, [str(row[place]).strip() if place < len(row) else "" for row in rows])
+            for place, heading in enumerate(header.headings)
+            if heading and place not in header.places.values()
+        ]
+
+    def refuse_lookalike(
+        self, name: str, meaning: str, resembles: Callable[[str, list[str]], Any]
+    ) -> None:
+        """Refuse to go on without the column `name` if an unknown one may be it.
+
+        `resembles` takes a heading, as a word, and the first cells below it.
+        """
+        if name in self or name in self._options.columns:
+            return
+        for heading, texts in self.glimpses():
+            if resembles(cells.word(heading), texts):
+                raise InputError(
+                    f"{self.file}, row {self._header.row}: the column {quoted([heading])} may hold "
+                    f"{meaning}, which would change the result. If so, set "
+                    f"`columns: {{{name}: {quoted([heading])}}}`; if not, "
+                    f"`columns: {{{name}: null}}`."
+                )
+
     def heading(self, name: str) -> str:
         """The column's heading as typed."""
         return self._header.headings[self._header.places[name]]
@@ -180,6 +219,22 @@ class Table:
             self.require(valid[index], name, problem)
         return values[index]
 
+    def amounts(self, name: str, currency: str, empty: float | None = None) -> NDArray[np.float64]:
+        """As `numbers`, for money. The column may not be marked with another scale or currency."""
+        values = self.numbers(name, empty)
+        scale, sign = cells.money_unit(self.heading(name))
+        typed = "".join(map(str, self._columns[name][1]))
+        cell_sign = next((each for each in "$€£¥₹" if each in typed), "")
+        our_scale, our_sign = cells.money_unit(currency)
+        signs = {sign, cell_sign, our_sign} - {""}
+        if len(signs) > 1 or (scale != our_scale and (scale or sign)):
+            raise InputError(
+                f"{self.file}, column {self.heading(name)!r} is marked with another unit of money "
+                f"than the study's `currency`, which is {quoted([currency]) or 'not set'}. Nothing "
+                "is converted: give every amount in one unit, and write that unit as `currency`."
+            )
+        return values
+
     def dates(self, *names: str, latest: date | None = None) -> list[NDArray[np.datetime64]]:
         """Each column as dates, NaT where empty. The columns share one order of day and month.
 
@@ -197,7 +252,7 @@ class Table:
             moments: list[datetime | None] = []
             for code, text in enumerate(map(cells.tidy_number, texts)):
                 try:
-                    if form != "serial" and re.fullmatch(r"(1[6-9]|20)\d\d(\.0)?", text):
+                    if form != "serial" and cells.YEAR.fullmatch(text):
                         self.note("A year without a day is read as 1 July of that year.")
                         middle = datetime(int(text[:4]), 7, 1)
                         in_last_year = middle > last and middle.year == last.year
@@ -208,6 +263,14 @@ class Table:
                     self.require(index != code, name, str(error))
             values = pd.DatetimeIndex(moments, dtype="datetime64[us]").to_numpy()[index]
             self.require(~(values > np.datetime64(last)), name, f"is after `as_of`, {latest}")
+            self.require(
+                ~np.isin(values.astype("datetime64[D]"), _NO_DATE)
+                & ~(values < np.datetime64("1600"))
+                & ~(values >= np.datetime64("2100")),
+                name,
+                "looks like a slip, or a stand-in for no date. Leave the cell empty where there is "
+                "none, and write a bare year where only that is known",
+            )
             result.append(values)
         return result
 
@@ -278,7 +341,7 @@ def _read_rows(file: str, header: Header) -> tuple[list[int], dict[str, list[Cel
     width = max(place for place, heading in enumerate(header.headings) if heading) + 1
     columns: dict[str, list[Cell]] = {name: [] for name in header.places}
     numbers: list[int] = []
-    last: list[Cell] = []
+    last: list[list[Cell]] = []
     rows, start = islice(header.grid.rows(), header.row, None), header.row + 1
     while batch := list(islice(rows, 250)):
         kept: Sequence[int] = range(start, start := start + len(batch))
@@ -295,16 +358,17 @@ def _read_rows(file: str, header: Header) -> tuple[list[int], dict[str, list[Cel
                     )
                 row += [""] * (width - len(row))
         numbers += kept
-        last = batch[-1] if batch else last
+        last = (last + batch[-5:])[-5:]
         for name, place in header.places.items():
             columns[name] += map(itemgetter(place), batch)
     if not numbers:
         raise InputError(f"{file} has no rows below its header in row {header.row}.")
-    if _TOTAL.fullmatch(cells.word(label := _filled(last)[0])):
-        raise InputError(
-            f"{file}, row {numbers[-1]}: {label!r} looks like a row of totals, which would count "
-            "as a record. Delete the row."
-        )
+    for number, row in zip(numbers[-5:], last, strict=True):
+        if _TOTAL.fullmatch(cells.word(label := _filled(row)[0])):
+            raise InputError(
+                f"{file}, row {number}: {label!r} looks like a row of totals, which would count "
+                "as a record. Delete the row."
+            )
     return numbers, columns
 
 

@@ -90,3 +90,11 @@ def test_a_wall_that_thins(save):
 def test_bad_readings(save, rows, message):
     with pytest.raises(InputError, match=message):
         read_readings(save("id,age,level\n" + rows), ReadOptions(), failure_level=9)
+
+
+def test_readings_of_new_assets_must_be_near_the_new_level(save):
+    path = save("id,age,level\na,0,0.3\na,1,0.4\na,2,0.45")
+    with pytest.raises(InputError, match=r"at age 0 average 0\.3, but `new_level` is 0\."):
+        read_readings(path, ReadOptions(), failure_level=0.9)
+    readings = read_readings(path, ReadOptions(), failure_level=0.9, new_level=0.3)
+    assert readings.level == pytest.approx([0, 0.1, 0.15])

@@ -170,3 +170,57 @@ def test_yes_is_not_taken_for_failed_under_a_heading_that_says_otherwise(save, h
         lm.read_records(path, columns=columns)
     records = lm.read_records(path, columns=columns, events={"no": "failed", "yes": "censored"})
     assert records.to_dict("list") == TWIN
+
+
+@pytest.mark.parametrize(
+    ("content", "name", "heading", "times"),
+    [
+        ("age,event,Frequency\n5,1,2\n6,0,1", "count", "Frequency", [5, 5, 6]),
+        ("age,event,Number\n5,1,2\n6,0,1", "count", "Number", [5, 5, 6]),
+        ("start,time,event\n3,5,1\n0,6,0", "entry", "start", [5, 6]),
+        ("installed,failed,Replaced\n2000,,2004", "removed", "Replaced", [4]),
+        ("installed,failed,Ausbau\n2000,2008,\n2000,,2004", "removed", "Ausbau", [8, 4]),
+        ("installed,failed,Watched since\n2000,2008,2004", "observed_from", "Watched since", [8]),
+    ],
+)
+def test_an_unknown_column_that_would_change_the_fit_is_asked_about(
+    save, content, name, heading, times
+):
+    path = save(content)
+    with pytest.raises(InputError, match=f"row 1: the column '{heading}'.*{name}: null"):
+        lm.read_records(path, as_of="2025-12-31")
+    assert lm.read_records(path, columns={name: heading}).time.tolist() == times
+    unread = lm.read_records(path, columns={name: None}, as_of="2025-12-31")
+    assert f"Columns not used: '{heading}'." in unread.attrs["notes"]
+
+
+def test_harmless_columns_are_not_asked_about(save):
+    path = save(
+        "No.,installed,failed,Repair bill,Last seen,Entered by\n"
+        "1,2000,2004,2000,2004-07-01,AB\n2,2000,2008,,2008-07-01,CD\n3,2000,2008,350,2008-07-01,"
+    )
+    assert lm.read_records(path).time.tolist() == [4, 8, 8]
+
+
+def test_dates_of_removal_come_before_the_age_of_today(save):
+    path = save("age,installed,removed,status\n25,2000,2004,failed\n25,2000,2008,censored")
+    assert lm.read_records(path).time.tolist() == [4, 8]
+
+
+@pytest.mark.parametrize(
+    ("content", "keys", "message"),
+    [
+        ("Ages in months\nage,event\n50,1", {}, "above the header names months"),
+        ("age,unit,event\n50,months,1\n6,years,1", {}, "'unit' names months and years"),
+        ("age,UoM,event\n50,hrs,1\n60,hrs,1", {}, "'UoM' names hours"),
+        ("age,status,failed\n5,active,no\n6,active,yes", {}, "row 3.*contradicts.*'status'"),
+        ("id,age\na,5\nb,7\nMean,6\nNote,", {}, "row 4: 'Mean' looks like a row of totals"),
+        ("installed,failed\n2000-01-01,9999-12-31", {}, "stand-in for no date"),
+        ("installed,failed\n1900-01-01,2004-01-01", {}, "stand-in for no date"),
+        ("installed,failed\n0200-01-01,2004-01-01", {}, "looks like a slip"),
+        ("installed,failed\n2000,40000", {"date_format": "serial"}, "a year or a day count"),
+    ],
+)
+def test_what_would_be_misread_is_refused(save, content, keys, message):
+    with pytest.raises(InputError, match=message):
+        lm.read_records(save(content), **keys)

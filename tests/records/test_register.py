@@ -93,3 +93,28 @@ def test_a_row_may_have_a_lifetime_of_its_own(save):
 def test_bad_registers(save, content, message):
     with pytest.raises(InputError, match=message):
         read(save(content))
+
+
+@pytest.mark.parametrize(
+    ("heading", "cell", "currency", "message"),
+    [
+        ("Replacement cost (k€)", "12", "€", "another unit of money"),
+        ("Replacement cost (£m)", "12", "", "another unit of money"),
+        ("Replacement cost (€)", "12", "k€", "another unit of money"),
+        ("Replacement cost (USD)", "12", "€", "another unit of money"),
+        ("Replacement cost", "$12", "EUR", "another unit of money"),
+        ("Unit cost", "12", "€", "may hold each asset's own preventive_cost"),
+        ("Cost of failure", "12", "€", "may hold each asset's own failure_cost"),
+        ("Qty", "40", "€", "a row is one asset"),
+        ("No. of valves", "40", "€", "may hold the number of assets"),
+        ("Retired", "2020-01-01", "€", "has left service"),
+    ],
+)
+def test_a_column_that_would_change_the_spending(save, heading, cell, currency, message):
+    with pytest.raises(InputError, match=message):
+        read(save(f"id,class,age,{heading}\na,flow meter,1,{cell}"), currency=currency)
+
+
+def test_amounts_in_the_unit_of_the_study_are_taken_as_they_are(save):
+    path = save("id,class,age,Replacement cost (€000),Qty,Cost centre\na,flow meter,1,12,1,4711")
+    assert read(path, currency="kEUR").preventive_cost.tolist() == [12]

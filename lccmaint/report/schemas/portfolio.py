@@ -93,6 +93,7 @@ class Parameters(Study):
             self.asset_register.file,
             self.asset_register.read_options(),
             classes,
+            currency=self.currency,
             as_of=self.as_of,
             unit=self.asset_register.unit,
             usage_per_year=self.asset_register.usage_per_year,
