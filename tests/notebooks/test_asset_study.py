@@ -102,7 +102,7 @@ def test_readings_that_contradict_the_records_are_not_recommended(study):
     run = study(weibull_records(3, 4, 40), readings=readings)
     assert run.results["condition"]["gain"] > 0.1
     assert "inspect every" not in run.text
-    assert "readings and the records disagree" in run.results["warnings"][0]
+    assert "readings and the records disagree" in run.text
 
 
 def test_failures_between_inspections(run_notebook, field_data):
@@ -150,3 +150,23 @@ def test_another_notebook_takes_records_for_its_lifetime(run_notebook, tmp_path)
 def test_bad_parameters(notebook, given, message):
     with pytest.raises(InputError, match=message):
         schema_for(notebook).read(COSTS | given)
+
+
+def test_an_exponential_fit_is_no_evidence_against_planned_replacement(study):
+    run = study(weibull_records(1.5, 20, 200, end=4), {"distribution": "exponential"})
+    assert "confidence, no planned age pays" not in run.text
+    assert "provisional" in run.text
+
+
+def test_failures_alone_and_swapped_costs_are_pointed_out(study):
+    run = study(weibull_records(3, 10, 12), preventive_cost=900, failure_cost=100)
+    assert "Every unit in the records has failed" in run.text
+    assert "A failure costs less than a planned replacement" in run.text
+
+
+@pytest.mark.parametrize("family", ["lognormal", "normal"])
+def test_early_failures_among_old_survivors(study, family):
+    """The lognormal's tail is then so heavy that its long-run cost is nothing."""
+    run = study("age,event\n.01,1\n.02,1\n.5,1\n3,1\n" + "40,0\n" * 30, {"distribution": family})
+    assert run.results["families"]["lognormal"]["optimum"]["cost_rate"] == approx(0)
+    assert "provisional" in run.text

@@ -69,7 +69,8 @@ def cost_curve(report: Report, decision: AgeDecision, today: float | None) -> An
     ax.fill_between(ages, *decision.cost_band(ages), color=PALE, lw=0, label=label)
     ax.plot(ages, decision.policy.cost_rate(ages), "-", color=BLUE, label="Fitted cost")
     ax.axhline(never, color=ORANGE, ls="--", lw=1.2, label="Run to failure")
-    ax.set(xlim=(0, end), ylim=(0, min(max(1.3 * never, 2 * best.cost_rate), 5 * best.cost_rate)))
+    top = min(max(1.3 * never, 2 * best.cost_rate), 5 * best.cost_rate)
+    ax.set(xlim=(0, end), ylim=(0, top or None))
     if oldest < end:
         ax.axvline(oldest, color=GREY, ls=":", lw=1.2, label="Oldest seen")
     if best.interval < np.inf:
