@@ -110,3 +110,10 @@ def test_records_that_would_mislead_are_refused(run_notebook, tmp_path, text, me
 def test_mistakes_are_caught_before_a_run(values, message):
     with pytest.raises(InputError, match=message):
         Parameters.read(values)
+
+
+def test_the_answer_rests_on_the_curve_that_the_user_gave(run_notebook):
+    curve = {"ceiling": 9000, "displacement": 7, "growth_rate": 1}
+    curves = {"s_curve_since_overhaul": curve, "s_curve_since_replacement": None}
+    run = run_notebook("overhaul", **curves, max_overhauls=2)
+    assert run.results["headline_model"] == 3

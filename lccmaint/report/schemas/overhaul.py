@@ -97,6 +97,10 @@ class Parameters(Study):
             )
         return self
 
+    def own_curves(self) -> list[str]:
+        """The curves that differ from the paper's."""
+        return [key for key in CURVES if getattr(self, key) not in (None, self.default(key))]
+
     def borrowed_curves(self) -> list[str]:
         """The curves that are still the paper's, though the operating cost is not."""
         if self.overhaul_records or self.operating_cost == self.default("operating_cost"):
