@@ -120,3 +120,14 @@ def test_a_large_register_takes_its_band_from_the_variance(study):
 def test_bad_parameters(given, message):
     with pytest.raises(InputError, match=message):
         schema_for("portfolio").read({"asset_register": "example:waterworks_register.csv"} | given)
+
+
+def test_a_sweep_of_budgets_has_something_to_compare(study):
+    tight, ample = (study("a,fan,9\nb,fan,8", budget=x).results["headline"] for x in (100, 200))
+    assert tight["cost_of_limit"] > ample["cost_of_limit"] == 0
+    assert tight["first_year_with_plan"] != ample["first_year_with_plan"]
+
+
+def test_a_life_in_hours_is_pointed_out(study):
+    fan = CLASSES["fan"] | {"lifetime": {"distribution": "weibull", "shape": 3, "scale": 25_000}}
+    assert "over 200 years for fan" in study("a,fan,2", classes={"fan": fan}).results["warnings"][0]
