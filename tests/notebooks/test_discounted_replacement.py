@@ -119,3 +119,10 @@ def test_the_lifetime_can_come_from_records(run_notebook, tmp_path):
 def test_mistakes_are_caught_before_a_run(values):
     with pytest.raises(InputError, match=next(iter(values))):
         Parameters.read(values)
+
+
+def test_a_saving_of_next_to_nothing_is_called_so(run_notebook):
+    life = {"distribution": "weibull", "shape": 4, "scale": 240}
+    run = run_notebook("discounted_replacement", lifetime=life, discount_rate=0.04)
+    assert "running to failure is as good in practice" in run.text
+    assert "The median life is 219 years" in run.text
