@@ -18,7 +18,7 @@ from scipy import special, stats
 
 from lccmaint.core.checks import FloatArray, common_shape, finite, pick
 from lccmaint.core.discounting import discount
-from lccmaint.core.quadrature import Antiderivative, gauss
+from lccmaint.core.quadrature import Antiderivative, gauss, integrate
 from lccmaint.errors import InputError
 
 # Tail probabilities from one half down to 2e-16, closer together where most of the mass is.
@@ -179,7 +179,12 @@ class Lifetime:
         surviving = float(self.sf(end))
         if surviving * end < 1e-13 * body or np.isfinite(self.upper):
             return body
-        # What lies beyond the last knot matters only in a tail that falls as a power of time.
+        # A heavy tail adds to the mean long after its probability has become negligible.
+        far = end * np.exp(np.arange(200.0))
+        far = far[(self.sf(far) > 1e-100) | (far == end)]
+        body += float(integrate(self.sf, far[:-1], far[1:]).sum())
+        end, surviving = far[-1], float(self.sf(far[-1]))
+        # What still lies beyond matters only if it falls as a power of time.
         power = end * float(self.pdf(end)) / surviving
         return body + end * surviving / (power - 1) if power > 1 + 1e-9 else np.inf
 

@@ -97,6 +97,7 @@ def may_not_pay(life: Lifetime, r: Any, ages: FloatArray) -> Any:
     return (discount(r, ages) * life.sf(ages) < 1e-3) | np.isinf(ages)
 
 
+@np.errstate(all="ignore")
 def integrals(life: Lifetime, r: Any, ages: FloatArray) -> tuple[FloatArray, FloatArray]:
     """D and A for a lifetime each, by Gauss rules of rising order; NaN where none agree."""
     shape = ages.shape

@@ -34,6 +34,13 @@ def test_the_hazard_outlasts_the_underflow_of_survival():
     assert Lifetime(stats.gamma(2.5)).cumulative_hazard(2000.0) == pytest.approx(float(exact))
 
 
+@pytest.mark.parametrize(
+    "life", [stats.lognorm(5), stats.lognorm(10), stats.weibull_min(0.05), stats.fisk(1.2)]
+)
+def test_a_mean_that_lies_far_out_in_the_tail(life):
+    assert Lifetime(life).mean == pytest.approx(life.mean(), rel=1e-9)
+
+
 def test_a_power_tail_has_its_mean_or_none():
     assert Lifetime(stats.pareto(1.1)).mean == pytest.approx(11, rel=1e-8)
     assert Lifetime(stats.pareto(0.9)).mean == np.inf

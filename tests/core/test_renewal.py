@@ -43,7 +43,7 @@ def test_the_density_of_two_exponential_stages():
 def test_lifetimes_times_and_rates_broadcast():
     ours = lm.renewal_function(stats.gamma([2, 5]), [[3], [9]], [0, 0.1])
     exact = [gamma_renewals(2, 1, [3, 9]), gamma_renewals(5, 1, [3, 9], np.log(1.1))]
-    assert ours.T == pytest.approx(np.array(exact), rel=1e-8)
+    assert ours == pytest.approx(np.transpose(exact), rel=1e-8)
     assert lm.renewal_function(WEIBULL, []).shape == (0,)
 
 

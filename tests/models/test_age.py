@@ -90,3 +90,10 @@ def test_many_assets_with_a_lifetime_each(family, low, high):
     )
     lifetimes = [family(a, scale=b) for a, b in zip(shapes, scales, strict=True)]
     assert_as_one_by_one(policy, lifetimes)
+
+
+@pytest.mark.filterwarnings("error")
+def test_lifetimes_whose_median_underflows():
+    shapes = np.array([1e-4, 0.01])
+    best = lm.AgeReplacement(stats.gamma(shapes), preventive_cost=1, failure_cost=5).optimum()
+    assert best.cost_rate == pytest.approx(5 / shapes, rel=1e-9)
