@@ -111,5 +111,5 @@ def _gauss_rule(order: int) -> tuple[FloatArray, FloatArray]:
 @cache
 def _lobatto_rule(order: int) -> tuple[FloatArray, FloatArray]:
     polynomial = legendre.Legendre.basis(order - 1)
-    nodes = np.concatenate([[-1.0], polynomial.deriv().roots(), [1.0]])
+    nodes = np.concatenate([[-1.0], polynomial.deriv().roots().real, [1.0]])
     return (nodes + 1) / 2, 1 / (order * (order - 1) * polynomial(nodes) ** 2)
