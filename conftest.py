@@ -14,9 +14,8 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 
 @functools.cache
-def build_published(factory):
+def build_published(base):
     """Each worker asks for the same folder. The second waits, and finds the reports unchanged."""
-    base = factory.getbasetemp()
     base = base.parent if "PYTEST_XDIST_WORKER" in os.environ else base
     command = [sys.executable, "-m", "lccmaint", "run", "--out", "published"]
     done = subprocess.run(command, cwd=base, capture_output=True, text=True)
@@ -26,7 +25,7 @@ def build_published(factory):
 
 @pytest.fixture(scope="session")
 def published(tmp_path_factory):
-    return build_published(tmp_path_factory)
+    return build_published(tmp_path_factory.getbasetemp())
 
 
 def pytest_collectstart(collector):
@@ -38,6 +37,7 @@ def pytest_collectstart(collector):
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
     if item.path.name == "06_summary.ipynb":
-        os.environ[REPORTS_FOLDER] = str(build_published(item.config._tmp_path_factory))
+        base = item.config._tmp_path_factory.getbasetemp()
+        os.environ[REPORTS_FOLDER] = str(build_published(base))
     else:
         os.environ.pop(REPORTS_FOLDER, None)

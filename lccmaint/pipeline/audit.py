@@ -121,7 +121,7 @@ def differences(one: Folder, other: Folder) -> dict[str, list[str]]:
         "Data files": list(_changes(*data)),
         "Software": list(_changes(_setting(one.manifest), _setting(other.manifest))),
         "Results": _fold(
-            list(_changes(flatten(first["results"]), flatten(second["results"]), relative=1e-12))
+            list(_changes(flatten(first["results"]), flatten(second["results"]), relative=RELATIVE))
         ),
         "Claims": claims + list(_changes(*shared)),
     }

@@ -154,6 +154,8 @@ class Batch:
             if claim["verdict"] == "failed"
         ]
         best = next(name for name in ("report.pdf", "report.html", "results.json") if name in files)
+        if cautions := len(results["results"].get("warnings") or ()):
+            remark = f"; {cautions} caution{'s' * (cautions > 1)}{remark}"
         line = f"{verdicts_in_words(claims)}{remark} -> {self.out / job.name / best}"
         return Outcome(job.name, int(bool(failed)), line, (*notes, *failed), stored=True)
 

@@ -65,6 +65,8 @@ class Folder:
     def open(cls, path: Path) -> "Folder":
         if not path.is_dir():
             raise InputError(f"{path}: there is no such folder")
+        if not is_plain_file(path / MANIFEST) and (inner := sorted(path.glob(f"*/{MANIFEST}"))):
+            raise InputError(f"{path} is not a report folder, but holds some: {inner[0].parent}")
         manifest = _read_json(path, MANIFEST)
         sound = (
             manifest.get("tool") == "lccmaint"

@@ -16,7 +16,7 @@ from lccmaint.pipeline.notebooks import Notebook, edited_copies, find_notebook
 from lccmaint.report import yamlfile
 from lccmaint.report.schemas.base import Study, refuse_unknown
 from lccmaint.report.schemas.fields import EXAMPLE, find_file
-from lccmaint.shipped import KEYS, PARAMS
+from lccmaint.shipped import KEYS, PAPERS, PARAMS
 
 MOST_PARAMETER_BYTES = 2_000_000
 MOST_DATA_BYTES = 1_000_000_000
@@ -119,7 +119,7 @@ def plan_file(
         try:
             case = scenarios.change(values, changes, notebook.schema)
             if "title" not in changes:
-                case["title"] = f"{case.get('title', fields['title'].default)}: {label}"[:300]
+                case["title"] = f"{case.get('title', file.stem)}: {label}"[:300]
             jobs.append(make_job(name, notebook, case, find, read))
         except InputError as error:
             raise InputError(f"scenario '{label}': {error}") from None
@@ -183,6 +183,9 @@ def make_job(
         )
         original = text.encode()
     inputs[own_name] = original
+    if "title" not in values and notebook.name in PAPERS and parameters.changed():
+        # The default title names the paper's asset, and this is another.
+        parameters = parameters.model_copy(update={"title": name})
     described = parameters.describe(values.keys())
     needs = tuple(parameters.reports_needed())
     return Job(
@@ -222,6 +225,10 @@ def read_parameters(file: Path) -> tuple[bytes | None, dict[str, Any]]:
         raise InputError("a report folder cannot take this file's name; rename the file")
     if file.suffix.lower() == ".ipynb":
         return None, {"notebook": file.name}
+    if file.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls"):
+        raise InputError(
+            "this is a data file. Name it in a parameter file, as in `lifetime: {records: FILE}`"
+        )
     try:
         with file.open("rb") as stream:
             content = stream.read(MOST_PARAMETER_BYTES + 1)

@@ -125,7 +125,7 @@ class Ledger:
         text = path.read_text(encoding="utf-8") if path.is_file() else "{}"
         paper = Paper.model_validate(yamlfile.load(text))
         keys = type(parameters).model_fields.keys() - Study.model_fields.keys()
-        changed = {key for key in keys if getattr(parameters, key) != parameters.default(key)}
+        changed = parameters.changed()
         self.entries = {entry.id: entry for entry in paper.claims}
         self.applicable = []
         for entry in paper.claims:

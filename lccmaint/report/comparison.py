@@ -87,6 +87,8 @@ class Comparison:
         for key, values in self.results.items():
             name = _name(key) if _name(key) not in columns else key
             columns[name], formats[name] = values, _format(key)
+        if self.warned:
+            columns["Cautions"] = [label in self.warned for label in self.labels]
         self.report.table("comparison", columns, "The scenarios and their results.", formats)
 
     def chart(self) -> None:

@@ -39,7 +39,9 @@ def decimals_for(values: Iterable[Any], kind: str) -> int:
         places = max(places, 1, math.ceil(-math.log10(abs(100 - sizes[-1]))))
     places = max(0, min(places, 4 if kind == "percent" else 9))
     if kind == "money" and places:
-        places = max(places, 2) if sizes[len(sizes) // 2] < 100 else 0
+        # Not 8.389, which half the world reads as thousands.
+        typical = sizes[len(sizes) // 2]
+        places = places if typical < 1 else 2 if typical < 100 else 0
     # A short exact value, such as a typed 2.25 %, is shown in full.
     tried = range(max(places, 3 * (kind in ("percent", "years"))))
     exact = (p for p in tried if all(abs(s - round(s, p)) <= 1e-12 * s for s in sizes))

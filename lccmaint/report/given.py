@@ -7,6 +7,7 @@ from typing import Any
 
 import yaml
 
+from lccmaint.errors import InputError
 from lccmaint.report import yamlfile
 from lccmaint.report.schemas.base import Study, refuse_unknown
 from lccmaint.report.schemas.fields import find_file
@@ -58,6 +59,13 @@ def read_parameters(schema: type[Study], namespace: Mapping[str, Any]) -> tuple[
             key: ours[key] for key in values if key in ours and theirs.get(key) == values[key]
         }
         folder = file.parent
-    parameters = schema.read(values, lambda name: find_file(name, folder))
+    try:
+        parameters = schema.read(values, lambda name: find_file(name, folder))
+    except InputError as error:
+        if taken is given and "is required" in str(error):
+            raise InputError(
+                f"{error}\n(The values in the parameters cell are only an example.)"
+            ) from None
+        raise
     edited = {key for key in values if getattr(parameters, key) != schema.default(key)}
     return parameters, given | edited

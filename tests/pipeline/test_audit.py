@@ -54,6 +54,10 @@ def test_each_changed_missing_and_extra_file_is_named(report):
     ]
 
 
+def test_the_folder_of_all_reports_is_no_report(report):
+    assert "but holds some: " in lccmaint("verify", "reports", status=2).stderr
+
+
 def test_a_forged_input_no_longer_fits_the_fingerprint(report):
     forge(report, "inputs/study.yaml", "notebook: small.ipynb\nprice: 1")
     assert "fingerprint does not follow" in lccmaint("verify", report, status=1).stderr

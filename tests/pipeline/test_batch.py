@@ -60,9 +60,10 @@ def test_no_comparison_is_made_without_all_its_scenarios(report):
 
 def test_a_failed_claim_exits_1_each_time_and_keeps_its_report():
     claim = {"id": "cost", "published": 5, "computed": 6, "verdict": "failed"}
-    write_notebook("own.ipynb", DOUBLE.replace('"claims": []', f'"claims": [{json.dumps(claim)}]'))
+    cell = DOUBLE.replace('"claims": []', f'"claims": [{json.dumps(claim)}]')
+    write_notebook("own.ipynb", cell.replace('"headline"', '"warnings": ["Mind."], "headline"'))
     for _ in range(2):
         result = numbers("own.ipynb", status=1)
-        assert "own: 0 reproduced, 0 differs, 1 failed" in result.stdout
+        assert "own: 0 reproduced, 0 differs, 1 failed; 1 caution" in result.stdout
         assert "claim cost failed: published 5, computed 6" in result.stderr
     lccmaint("verify", "reports/own")

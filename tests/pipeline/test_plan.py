@@ -40,6 +40,8 @@ def refused(*words):
         ("failure_cost:", "failure_cost: must be a finite number"),
         ("failure_cost: 1:30", "failure_cost: must be a finite number"),
         ("failure_cost: 30,000", "failure_cost: 30,000 is ambiguous"),
+        ("failure_cost: 30.000", "a point can mark thousands or decimals. Write 30000 or 30"),
+        ("failure_cost: 112.750", "Write 112750 or 112.75"),
         ("failure_cost: 1,5", "failure_cost: 1,5 is ambiguous"),
         ("lifetime: {distribution: normal, mean: 15,000, sd: 1}", "15,000 is ambiguous"),
         ("lifetime: {distribution: normal, mean: 15, sd: 1,5}", "decimal point"),
@@ -130,6 +132,9 @@ def test_a_bad_setting(setting, wanted):
         ("discount_rate: 5%", 0.05),
         ("discount_rate: 1.1 %", 0.011),
         ("discount_rate: 0", 0),
+        ("discount_rate: 3.500%", 0.035),
+        ("discount_rate: 0.050", 0.05),
+        ("failure_cost: 1.125", 1.125),
         ("failure_cost: 1e5", 100_000),
         ("failure_cost: 90 000", 90_000),
         ("failure_cost: 90_000  # euro", 90_000),
@@ -169,6 +174,11 @@ def test_the_stored_parameter_file_repeats_the_settings():
         "given", "given", "default",
     ]  # fmt: skip
     assert planned(job.inputs["study.yaml"].decode())[0].described == job.described
+
+
+def test_another_asset_does_not_take_the_papers_title():
+    assert planned(HEAD)[0].parameters["title"] == "Swing bridge cylinder"
+    assert planned(HEAD + "failure_cost: 5e4")[0].parameters["title"] == "study"
 
 
 def test_a_setting_passes_over_the_studies_that_lack_it():

@@ -15,6 +15,7 @@ from lccmaint.report.tables import lay_out
         (71716.4, "money", "€", "€71,716"),
         (-12.5, "money", "CHF", "−CHF 12.50"),
         (0.00123456, "money", "$", "$0.001235"),
+        (8.3891, "money", "kr", "kr 8.39"),
         (2500, "money", "kroner", "2,500 kroner"),
         (12.208, "years", "", "12.2 years"),
         (12.25, "years", "", "12.25 years"),

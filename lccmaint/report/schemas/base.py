@@ -71,6 +71,11 @@ class Study(Keys):
         """The report folders whose results this study reads."""
         return []
 
+    def changed(self) -> set[str]:
+        """The keys, apart from those that dress the report, whose values are not the defaults."""
+        keys = type(self).model_fields.keys() - Study.model_fields.keys()
+        return {key for key in keys if getattr(self, key) != self.default(key)}
+
     def describe(self, given: Collection[str]) -> list[dict[str, Any]]:
         """Each key with its meaning, value and unit, and where the value came from."""
         rows = []

@@ -19,7 +19,7 @@ EXAMPLE = "example:"
 
 
 def read_number(value: Any) -> float:
-    """A finite number from a number or its text. A comma is refused, never guessed at."""
+    """A finite number from a number or its text. What is ambiguous is refused, never guessed at."""
     if isinstance(value, str):
         text = value.strip().replace("−", "-")
         if re.fullmatch(r"[+-]?\d{1,3}(\s\d{3})+(\.\d+)?", text):
@@ -28,6 +28,12 @@ def read_number(value: Any) -> float:
             raise InputError(
                 f"{value} is ambiguous: a comma can mark thousands or decimals. Write the number "
                 "without separators and with a decimal point, such as 30000 or 1.5"
+            )
+        # A decimal seldom ends in a zero, and a round sum with a thousands point always does.
+        if re.fullmatch(r"[+-]?[1-9]\d{0,2}\.\d\d0", text):
+            raise InputError(
+                f"{value} is ambiguous: a point can mark thousands or decimals. Write "
+                f"{text.replace('.', '')} or {float(text):g}"
             )
         if NUMBER.fullmatch(text):
             value = float(text)
@@ -41,7 +47,8 @@ def read_share(value: Any) -> float:
     """A number, where 5% means 0.05."""
     if isinstance(value, str) and value.rstrip().endswith("%"):
         # Decimal, so that 1.1% is the same float as 0.011.
-        return float(Decimal(repr(read_number(value.rstrip()[:-1]))) / 100)
+        digits = re.sub(r"(?<=\.\d\d)0$", "", value.rstrip()[:-1].rstrip())
+        return float(Decimal(repr(read_number(digits))) / 100)
     return read_number(value)
 
 
