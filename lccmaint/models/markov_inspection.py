@@ -107,7 +107,7 @@ class MarkovInspection(ControlLimitPolicy):
         interval = within if self.downtime_cost is None else intervals[:, None]
         exponent = within[..., None] * self._augmented
         exponent[:, -2, -1] = 1  # W in units of the interval, so that the unit of time is no matter
-        moved = linalg.expm(exponent)[:, :-2]
+        moved = _exponentials(exponent)[:, :-2]
         down = within * moved[..., -1] + discount(self._r, end) * annuity(
             self._r, interval - within
         )
@@ -121,3 +121,22 @@ class MarkovInspection(ControlLimitPolicy):
             for part in map(np.asarray, (one.cost, one.length))
         )
         return np.maximum(self.preventive_cost + cost, 0) / length
+
+
+def _exponentials(matrices: FloatArray) -> FloatArray:
+    """The exponential of each triangular matrix in a stack, by scaling and squaring.
+
+    While it squares such a matrix, SciPy divides by differences of neighbours on the diagonal,
+    which leaves no digits where two states are left at almost the same rate. Here it is given
+    only matrices so small that it need not square them.
+    """
+    halvings = np.maximum(np.frexp(np.abs(matrices).sum(axis=1).max(axis=1))[1] + 1, 0)
+    powers = linalg.expm(np.ldexp(matrices, -halvings[:, None, None]))
+    diagonal = np.arange(matrices.shape[1])
+    for left in reversed(range(halvings.max())):
+        going = halvings > left
+        squares = powers[going] @ powers[going]
+        # An exact diagonal keeps rounding error from doubling with each square.
+        squares[:, diagonal, diagonal] = np.exp(matrices[going][:, diagonal, diagonal] * 0.5**left)
+        powers[going] = squares
+    return powers

@@ -76,3 +76,21 @@ def test_a_ruinous_failure_keeps_its_digits():
 def test_bad_rates(rates, message):
     with pytest.raises(InputError, match=message):
         MarkovInspection(rates, **COSTS)
+
+
+@pytest.mark.parametrize("second", [0.1 + 0.2, 0.3 + 1e-13])
+def test_rates_that_differ_only_by_rounding(second):
+    intervals = [5, 20, 60]
+    life = stats.gamma(2, scale=1 / 0.3)
+    age = AgeReplacement(life, preventive_cost=30_500, failure_cost=100_000)
+    found = MarkovInspection(in_turn(0.3, second), **COSTS).cost_rate(intervals, 0)
+    assert found == pytest.approx(age.cost_rate(intervals), rel=1e-11)
+
+
+def test_a_tiny_discount_rate_gives_the_average_cost():
+    average, nearly = (
+        MarkovInspection(in_turn(0.1, 1e4), **COSTS, downtime_cost=20_000, discount_rate=rate)
+        for rate in (0, 1e-15)
+    )
+    assert nearly.cost_rate([5, 60], 1) == pytest.approx(average.cost_rate([5, 60], 1), rel=1e-11)
+    assert nearly.optimum().interval == pytest.approx(average.optimum().interval)
