@@ -18,7 +18,7 @@ from scipy import sparse
 
 from lccmaint.core.checks import FloatArray, amount, finite, single
 from lccmaint.errors import InputError
-from lccmaint.models.markov_iteration import Choices, Indices, evaluate, improve
+from lccmaint.models.markov_iteration import Choices, Indices, evaluate, improve, require_settled
 from lccmaint.models.markov_programme import best_shares
 from lccmaint.models.named import by_name
 
@@ -218,8 +218,9 @@ class MarkovDecisionProcess:
             raise InputError(
                 f"{_where(self.states[state], self.actions[taken[state]])} is not open"
             )
-        chain = choices.transitions[rows]
-        return self._policy(rows, *evaluate(chain, choices.costs[rows], choices.factor))
+        gain, bias = evaluate(choices.transitions[rows], choices.costs[rows], choices.factor)
+        require_settled(choices.costs[rows], bias)
+        return self._policy(rows, gain, bias)
 
     def best_condition(
         self, condition: Mapping[Name, float], budget: float, start: Name = None

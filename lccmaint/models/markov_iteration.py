@@ -14,12 +14,18 @@ from scipy import sparse
 from scipy.sparse import csgraph, linalg
 
 from lccmaint.core.checks import FloatArray
+from lccmaint.errors import InputError
 
 Indices = NDArray[np.intp]
 
 _TIE = 1e-12
 _MOST_IMPROVEMENTS = 20_000
+_MOST_SLIGHT_IMPROVEMENTS = 20
 _LOOKAHEAD = 8
+_TOO_RARE = (
+    "the long-run cost rests on transitions too rare to tell from rounding error: set "
+    "probabilities below 1e-10 to zero, or give a discount_rate"
+)
 
 
 @dataclass(frozen=True)
@@ -49,7 +55,15 @@ class Choices:
 
 
 def solve(matrix: sparse.csr_array, right: FloatArray) -> FloatArray:
-    """Solve a sparse system, iteratively where its factors would fill in."""
+    """Solve a sparse system, keeping the digits of small entries that stand beside huge ones."""
+    found = _solve_once(matrix, right)
+    if np.abs(found).max() > 1e6 * np.abs(found).min():
+        found += _solve_once(matrix, right - matrix @ found)
+    return found
+
+
+def _solve_once(matrix: sparse.csr_array, right: FloatArray) -> FloatArray:
+    """Iteratively where the factors would fill in, and otherwise directly."""
     size = len(right)
     if size > 500:
         sample = matrix[:: size // 100].tocoo()
@@ -61,7 +75,10 @@ def solve(matrix: sparse.csr_array, right: FloatArray) -> FloatArray:
             found = linalg.bicgstab(matrix, right / unit, rtol=1e-15, maxiter=1000)[0] * unit
             if np.abs(matrix @ found - right).max() <= 1e-13 * np.abs(found).max():
                 return found
-    return linalg.splu(matrix.tocsc(), relax=1, panel_size=1).solve(right)
+    try:
+        return linalg.splu(matrix.tocsc(), relax=1, panel_size=1).solve(right)
+    except RuntimeError as error:  # The matrix is singular.
+        raise InputError(_TOO_RARE) from error
 
 
 def _lone(values: Indices) -> NDArray[np.bool_]:
@@ -86,7 +103,10 @@ def evaluate(
     closed, passing = np.flatnonzero(~leaks[group]), np.flatnonzero(leaks[group])
 
     # The bias is zero in one state of each closed class, whose column then carries the gain.
-    _, anchors, member = np.unique(group[closed], return_index=True, return_inverse=True)
+    # It is the cheapest, because measured from a ruinous state all others would look alike.
+    member = np.unique(group[closed], return_inverse=True)[1]
+    by_cost = np.argsort(np.abs(costs[closed]), kind="stable")
+    anchors = by_cost[np.unique(member[by_cost], return_index=True)[1]]
     free = np.ones(len(closed))
     free[anchors] = 0
     gains = sparse.csr_array(
@@ -102,6 +122,12 @@ def evaluate(
     return gain, bias
 
 
+def require_settled(costs: FloatArray, bias: FloatArray) -> None:
+    """Refuse a chain whose long run begins only after some 1e10 periods: its gain is noise."""
+    if not np.abs(bias).max() <= 1e10 * np.abs(costs).max():
+        raise InputError(_TOO_RARE)
+
+
 def improve(
     choices: Choices, policy: Indices | None = None
 ) -> tuple[Indices, FloatArray, FloatArray, int]:
@@ -111,6 +137,7 @@ def improve(
         policy = improve(replace(choices, factor=1 - 1e-5))[0]
     elif policy is None:
         policy = _look_ahead(choices, np.zeros(len(choices.first)))
+    tried, slight = set(), 0
     for improvements in range(_MOST_IMPROVEMENTS):
         gain, bias = evaluate(choices.transitions[policy], choices.costs[policy], choices.factor)
         prices = choices.prices(bias)
@@ -120,8 +147,19 @@ def improve(
             least = choices.least(ahead)[choices.state]
             prices[ahead > least + _TIE * np.abs(gain).max()] = np.inf
         best = choices.cheapest(prices)
-        better = prices[best] < prices[policy] - _TIE * (np.abs(bias).max() + np.abs(gain).max())
+        saving = prices[policy] - prices[best]
+        better = saving > _TIE * (np.abs(bias).max() + np.abs(gain).max())
+        if better.any():
+            # Each policy is better than the last, unless rounding error has misled the test.
+            if (mark := hash(policy.tobytes())) in tried:
+                raise InputError(_TOO_RARE)
+            tried.add(mark)
+        elif (slight := slight + 1) <= _MOST_SLIGHT_IMPROVEMENTS:
+            # One ruinous state must not hide the savings in others, so judge each by its own
+            # size. That may be rounding error too, hence the limit.
+            better = saving > 10 * _TIE * (np.abs(prices[best]) + np.abs(gain))
         if not better.any():
+            require_settled(choices.costs[policy], bias)
             return policy, gain, bias, improvements
         outranked = np.isinf(prices[policy])
         if choices.factor < 1:

@@ -210,3 +210,37 @@ def test_a_bad_row_is_named(outcome, message):
 def test_bad_input(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("method", METHODS)
+@pytest.mark.parametrize("rate", [0, 0.05])
+def test_a_ruinous_state_does_not_hide_the_savings_in_others(rate, method):
+    def process(chance):
+        """Worn assets risk a disaster whose expected cost is 30, whatever its chance."""
+        worn = {
+            "wait": (60, {"worn": 1 - chance, "ruined": chance}),
+            "renew": (300, {"good": 1}),
+        }
+        options = {
+            "ruined": {"rebuild": (30 / chance, {"good": 1})},
+            "good": {
+                "wait": (0, {"good": 0.5, "worn": 0.5}),
+                "paint": (55, {"good": 0.9, "worn": 0.1}),
+            },
+            "worn": worn,
+        }
+        return MarkovDecisionProcess(options, discount_rate=rate)
+
+    rare, rarer = process(1e-8).optimum(), process(1e-14).optimum(method)
+    assert rarer.actions == rare.actions
+    assert rarer.cost_rate[1:] == pytest.approx(rare.cost_rate[1:])
+
+
+@pytest.mark.parametrize("chance", [1e-12, 1e-18])
+def test_a_long_run_that_rests_on_rounding_error_is_refused(chance):
+    leaking = {"wait": (0, {"good": 1 - chance, "poor": chance}), "hold": (0.5, {"good": 1})}
+    process = MarkovDecisionProcess({"good": leaking, "poor": {"wait": (1, {"poor": 1})}})
+    with pytest.raises(InputError, match="too rare"):
+        process.optimum()
+    with pytest.raises(InputError, match="too rare"):
+        process.evaluate({"good": "wait", "poor": "wait"})
