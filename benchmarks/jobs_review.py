@@ -25,7 +25,9 @@ def wear_process(states: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, spars
 def _decision_process(discount_rate: float) -> Callable[[int], Callable[[], object]]:
     def setup(scale: int) -> Callable[[], object]:
         arrays = wear_process(10_000 * scale)
-        return lambda: lm.MarkovDecisionProcess.from_arrays(*arrays, discount_rate).optimum()
+        return lambda: lm.MarkovDecisionProcess.from_arrays(
+            *arrays, discount_rate=discount_rate
+        ).optimum()
 
     return setup
 

@@ -168,7 +168,9 @@ def decision_process(scale: int) -> tuple[Any, ...]:
 
 def our_decisions(scale: int) -> Job:
     arrays = decision_process(scale)
-    return lambda: lm.MarkovDecisionProcess.from_arrays(*arrays, RATE).optimum().present_value
+    return lambda: (
+        lm.MarkovDecisionProcess.from_arrays(*arrays, discount_rate=RATE).optimum().present_value
+    )
 
 
 def quantecon_decisions(scale: int) -> Job:

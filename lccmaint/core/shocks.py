@@ -19,9 +19,10 @@ from lccmaint.core.checks import FloatArray, non_negative, plain, positive, sing
 
 @dataclass(frozen=True, kw_only=True)
 class ShockProcess:
-    """Shocks per unit of time, and the mean and standard deviation of the damage each does.
+    """Damage from random shocks, of which `shock_rate` come in a unit of time.
 
-    The damage is exponential when its standard deviation equals its mean.
+    Each adds gamma-distributed damage with the mean `mean_damage` and the standard deviation
+    `sd_damage`. The damage is exponential when those two are equal.
     """
 
     shock_rate: float
@@ -48,12 +49,15 @@ class ShockProcess:
         return self.sd_damage**2 / self.mean_damage
 
     def exceedance(self, times: ArrayLike, levels: ArrayLike) -> FloatArray:
-        """P(X(t) >= y) for every time (first axes) and every level (last axes)."""
+        """The chance of each of `levels` (last axes) being reached by each of `times` (first)."""
         expected = self.shock_rate * non_negative("times", times)
         scaled = positive("levels", levels) / self.scale
         shape = self.mean_damage / self.scale
         # More shocks than this either do not come, or are sure to pass every level.
-        most = int(min(_far_above(expected.max()), _far_above(scaled.max()) / shape)) + 1
+        most = (
+            int(min(_far_above(expected.max(initial=0)), _far_above(scaled.max(initial=0)) / shape))
+            + 1
+        )
         counts = np.arange(1, most + 1)
         chances = stats.poisson.pmf(counts, expected[..., None])
         chances[..., -1] += stats.poisson.sf(most, expected)

@@ -33,15 +33,19 @@ _LEAST_BLOCK_SHAPE = 0.02
 
 
 class WeibullBelief:
-    """A Weibull lifetime with an independent prior, any frozen distribution, on each parameter."""
+    """A Weibull lifetime whose shape and scale are uncertain.
+
+    `shape` and `scale` are independent priors, each any frozen SciPy distribution, and are kept
+    as `shape_prior` and `scale_prior`. `failures` and `survivals` hold the ages seen so far.
+    """
 
     def __init__(self, *, shape: Any, scale: Any) -> None:
         self._shape, self._scale = proper(shape, "shape"), proper(scale, "scale")
-        self.shape, self.scale = self._shape.frozen, self._scale.frozen
+        self.shape_prior, self.scale_prior = self._shape.frozen, self._scale.frozen
         self.failures, self.survivals = np.empty(0), np.empty(0)
 
     def update(self, failures: ArrayLike = (), survivals: ArrayLike = ()) -> Self:
-        """The belief after more ages at failure, and ages at which a unit was still working."""
+        """A new belief, after more ages at failure and ages at which a unit was still working."""
         belief = type(self)(shape=self._shape, scale=self._scale)
         belief.failures = np.append(self.failures, positive("failures", failures))
         belief.survivals = np.append(self.survivals, positive("survivals", survivals))
@@ -62,13 +66,16 @@ class WeibullBelief:
     def age_replacement(
         self, *, preventive_cost: float, failure_cost: float, discount_rate: float = 0.0
     ) -> UncertainReplacement:
-        """Age replacement, priced by the posterior mean of its cost rate."""
+        """The policy `AgeReplacement` with these costs, priced by its posterior mean cost rate.
+
+        It has `cost_rate(interval)`, `present_value(interval)` and `optimum()`.
+        """
         return self._replacement(False, preventive_cost, failure_cost, discount_rate)
 
     def block_replacement(
         self, *, preventive_cost: float, failure_cost: float, discount_rate: float = 0.0
     ) -> UncertainReplacement:
-        """Block replacement, priced by the posterior mean of its cost rate."""
+        """As `age_replacement`, for the policy `BlockReplacement`."""
         shapes, _, weights = self._posterior
         # A smaller shape is priced as the least, which fails about as often.
         if weights[shapes < _LEAST_BLOCK_SHAPE].sum() > 2e-4:
@@ -133,21 +140,25 @@ class WeibullBelief:
 
 
 class GammaRateBelief:
-    """A gamma process whose mean rate has a prior, any frozen distribution.
+    """A gamma process whose mean rate is uncertain.
 
+    `mean_rate` is its prior, any frozen SciPy distribution, and is kept as `mean_rate_prior`.
     `variation` is the known ratio of its standard deviation to its mean over one unit of time.
     Each reading is the true level plus an independent normal error of size `measurement_sd`.
     """
 
     def __init__(self, *, mean_rate: Any, variation: float, measurement_sd: float = 0.0) -> None:
         self._prior = proper(mean_rate, "mean_rate")
-        self.prior = self._prior.frozen
+        self.mean_rate_prior = self._prior.frozen
         self.variation = single("variation", positive("variation", variation))
         self.measurement_sd = amount("measurement_sd", measurement_sd)
         self._evidence: tuple[tuple[float, FloatArray, FloatArray], ...] = ()
 
     def update(self, times: ArrayLike, readings: ArrayLike) -> Self:
-        """The belief after one more unit's inspections, all of them since it was new at time 0."""
+        """A new belief, after one more unit's `readings` of deterioration at the ages `times`.
+
+        Give all of a unit's readings in one call: each call starts from level 0 at age 0.
+        """
         times, readings = positive("times", times), finite("readings", readings)
         if times.ndim != 1 or times.shape != readings.shape or (np.diff(times) <= 0).any():
             raise InputError("times must be a flat, increasing list with one of readings for each")
@@ -163,7 +174,7 @@ class GammaRateBelief:
         return float(np.dot(*self._posterior))
 
     @property
-    def uncertainty(self) -> float:
+    def mean_rate_sd(self) -> float:
         """The posterior standard deviation of the mean rate."""
         rates, weights = self._posterior
         return float(np.sqrt(weights @ (rates - self.mean_rate) ** 2))
@@ -181,7 +192,7 @@ class GammaRateBelief:
         failure_cost: float,
         discount_rate: float = 0.0,
     ) -> UncertainReplacement:
-        """Age replacement, priced by the posterior mean of its cost rate."""
+        """As `WeibullBelief.age_replacement`, for an asset that fails at `failure_level`."""
         level = single("failure_level", positive("failure_level", failure_level))
         (rates, weights), unit = self._posterior, self.variation**2
         lives = level / rates
@@ -276,7 +287,7 @@ class TransitionBelief:
                 )
 
     def update(self, moves: Mapping[Any, Mapping[Any, float]]) -> Self:
-        """The belief after seeing `moves[state][next_state]` more moves."""
+        """A new belief, after seeing `moves[state][next_state]` more moves."""
         counts = {state: dict(row) for state, row in self.counts.items()}
         for state, row in by_move("moves", moves).items():
             for to, seen in row.items():
@@ -294,7 +305,7 @@ class TransitionBelief:
         }
 
     def credible_interval(self, state: Any, to: Any, level: float = 0.9) -> tuple[float, float]:
-        """The central interval that holds one move's probability with this probability."""
+        """Central limits on the chance of moving from `state` `to` another, at this `level`."""
         self._require_possible(state, to)
         if not 0 < level < 1:
             raise InputError(f"level must be between 0 and 1, not {level!r}")

@@ -38,6 +38,10 @@ _BATCH = 100
 class ConditionBased(ControlLimitPolicy):
     """Inspect at an interval, and renew when deterioration has reached a limit.
 
+    The `process` fails at `failure_level`. Each inspection costs `inspection_cost`, and a renewal
+    `preventive_cost` before failure or `failure_cost` after it. `discount_rate` is the effective
+    rate per unit of time.
+
     A failure is noticed at once, unless `downtime_cost` is given: it then waits for the next
     inspection, at that cost per unit of time. A limit of 0 renews at every inspection, which is
     age replacement; a limit at the failure level never renews preventively.
@@ -71,7 +75,11 @@ class ConditionBased(ControlLimitPolicy):
             )
 
     def cost_rate(self, interval: ArrayLike, limit: ArrayLike) -> FloatArray:
-        """r times the present value, and the long-run average cost at a zero rate."""
+        """The cost of inspecting every `interval` and renewing from the level `limit` on.
+
+        It is r times the present value, and the long-run average cost at a zero rate. The two
+        arguments broadcast, and an infinite interval means never inspecting.
+        """
         interval = positive("interval", interval, infinite=True)
         limit = non_negative("limit", limit)
         if (limit > self.failure_level).any():
@@ -90,12 +98,12 @@ class ConditionBased(ControlLimitPolicy):
         return plain(np.maximum(rates, 0))
 
     def present_value(self, interval: ArrayLike, limit: ArrayLike) -> FloatArray:
-        """Expected discounted cost over an unbounded horizon, without the first purchase."""
+        """Expected discounted cost for ever of an `interval` and `limit`, as for `cost_rate`."""
         require_discounting(self.discount_rate)
         return plain(self.cost_rate(interval, limit) / self._r)
 
     def best_limit(self, interval: ArrayLike) -> FloatArray:
-        """The cheapest limit for each given interval."""
+        """The cheapest limit for each given inspection `interval`."""
         interval = positive("interval", interval)
         return plain(self._profile(interval.ravel())[0].reshape(interval.shape))
 

@@ -22,7 +22,12 @@ from lccmaint.core.search import Optimum
 
 
 class DelayTime(IntervalPolicy):
-    """Inspect at an interval for defects that would fail after a `delay`."""
+    """Inspect at an interval for defects, of which `defect_rate` arise in a unit of time.
+
+    Each fails for `failure_cost` after a `delay`, a frozen SciPy distribution, unless it is found
+    first and mended for `repair_cost`. A round of inspection costs `inspection_cost`.
+    `discount_rate` is the effective rate per unit of time.
+    """
 
     def __init__(
         self,

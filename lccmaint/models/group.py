@@ -18,7 +18,6 @@ from numpy.typing import ArrayLike
 
 from lccmaint.core.checks import FloatArray, plain, positive, single, whole_number
 from lccmaint.core.discounting import annuity, discount, require_discounting
-from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.search import NEGLIGIBLE, Optimum, minimise
 from lccmaint.errors import InputError
 from lccmaint.models.block import BlockReplacement
@@ -40,7 +39,11 @@ class GroupPlan:
 
 
 class GroupReplacement:
-    """Named components, each a `BlockReplacement` whose preventive cost excludes the set-up."""
+    """Components that are replaced at visits, each of which costs `setup_cost`.
+
+    `components[name]` is a `BlockReplacement` whose preventive cost excludes the set-up. All must
+    have the same discount rate.
+    """
 
     def __init__(self, components: Mapping[str, BlockReplacement], *, setup_cost: float) -> None:
         self.components = by_name("components", components)
@@ -59,7 +62,11 @@ class GroupReplacement:
     def cost_rate(
         self, interval: ArrayLike, multiples: Mapping[str, float] | None = None
     ) -> FloatArray:
-        """r times the present value; by default each component takes its best multiple."""
+        """r times the present value of a visit every `interval`.
+
+        `multiples[name]` counts the visits from one of a component's replacements to the next, and
+        is infinite to leave it to fail. By default each takes its best.
+        """
         interval = positive("interval", interval, infinite=True)
         if multiples is None:
             spans = {name: self._best_multiple(name, interval)[0] for name in self.components}
@@ -68,7 +75,7 @@ class GroupReplacement:
         else:
             spans = {name: np.array(multiple) for name, multiple in multiples.items()}
             for name in spans:
-                if spans[name] != np.inf:
+                if spans[name].ndim or spans[name] != np.inf:
                     whole_number(f"multiples[{name!r}]", multiples[name])
         rates = (part.cost_rate(spans[name] * interval) for name, part in self.components.items())
         return plain(self._visits(interval) + sum(rates))
@@ -76,7 +83,7 @@ class GroupReplacement:
     def present_value(
         self, interval: ArrayLike, multiples: Mapping[str, float] | None = None
     ) -> FloatArray:
-        """Expected discounted cost over an unbounded horizon, without the first purchase."""
+        """Expected discounted cost for ever of an `interval` and `multiples`, as in `cost_rate`."""
         require_discounting(self.discount_rate)
         return plain(self.cost_rate(interval, multiples) / self._r)
 
@@ -86,7 +93,7 @@ class GroupReplacement:
         saving = never - sum(best.cost_rate for best in self._without_setup.values())
         best = Optimum(np.inf, never)
         if saving > NEGLIGIBLE * never:
-            lives = [Lifetime(part.lifetime) for part in self.components.values()]
+            lives = [part._life for part in self.components.values()]
             # More frequent visits would cost more than replacement can save.
             start = self.setup_cost / (saving + self._r * self.setup_cost)
             end = max(2 * start, *(6 * life.median for life in lives))
@@ -103,7 +110,7 @@ class GroupReplacement:
         """Each component's optimum if it has visits of its own and pays the set-up alone."""
         return {
             name: BlockReplacement(
-                part.lifetime,
+                part._life,
                 preventive_cost=part.preventive_cost + self.setup_cost,
                 failure_cost=part.failure_cost,
                 discount_rate=self.discount_rate,
@@ -128,7 +135,7 @@ class GroupReplacement:
         """The intervals at which each component's own cost has a minimum below never's."""
         found = {}
         for name, part in self.components.items():
-            life, best = Lifetime(part.lifetime), self._without_setup[name].interval
+            life, best = part._life, self._without_setup[name].interval
             found[name] = np.array([best] * (best < np.inf))
             if best < np.inf and life.spread < life.median / 2:
                 # A narrow life has a valley just before each wave of failures, until they blur.

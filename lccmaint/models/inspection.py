@@ -29,8 +29,8 @@ _TERMS = 2000
 _MOST_INSPECTIONS = 20_000
 
 
-class PeriodicInspection(IntervalPolicy):
-    """Inspect at a fixed interval. `downtime_cost` is per unit of time spent failed."""
+class _HiddenFailure:
+    """The asset and its costs, however the inspections are spaced."""
 
     def __init__(
         self,
@@ -41,7 +41,8 @@ class PeriodicInspection(IntervalPolicy):
         downtime_cost: float,
         discount_rate: float = 0.0,
     ) -> None:
-        super().__init__(amount("discount_rate", discount_rate))
+        self.discount_rate = amount("discount_rate", discount_rate)
+        self._r = float(np.log1p(self.discount_rate))
         self._life = Lifetime(lifetime).single()
         self.lifetime = self._life.frozen
         self.inspection_cost = amount("inspection_cost", inspection_cost)
@@ -51,12 +52,6 @@ class PeriodicInspection(IntervalPolicy):
         self._uptime = float(self._service.values[-1]) if self._r else self._life.mean
         if self._uptime == np.inf:
             raise InputError("lifetime has no finite mean, so it needs a discount_rate above zero")
-
-    def _cycle(self, interval: FloatArray) -> Cycle:
-        starts = self._starts(0.0, interval)
-        return self._price(
-            starts * discount(self._r, interval), starts * annuity(self._r, interval)
-        )
 
     def _price(self, inspections: FloatArray, length: FloatArray) -> Cycle:
         cost = (
@@ -90,7 +85,26 @@ class PeriodicInspection(IntervalPolicy):
     def _never(self) -> float:
         return self.downtime_cost * max(1 - self._r * self._uptime, 0)
 
+
+class PeriodicInspection(_HiddenFailure, IntervalPolicy):
+    """Inspect at a fixed interval for a failure that stays hidden, and renew when one is found.
+
+    Each look costs `inspection_cost`, the renewal `failure_cost`, and each unit of time spent
+    failed `downtime_cost`. `lifetime` is a frozen SciPy distribution, and `discount_rate` the
+    effective rate per unit of time.
+    """
+
+    initial_cost = 0.0
+
+    def _cycle(self, interval: FloatArray) -> Cycle:
+        starts = self._starts(0.0, interval)
+        return self._price(
+            starts * discount(self._r, interval), starts * annuity(self._r, interval)
+        )
+
     def _search(self) -> Optimum:
+        if self._never() and not self.inspection_cost and not self.failure_cost:
+            return Optimum(0.0, 0.0)
         gross = self._r * self.failure_cost + self.downtime_cost
         return minimise_net(self._cost_rate, self._grid(), never=self._never(), gross=gross)
 
@@ -110,45 +124,28 @@ class Schedule:
     cost_rate: float
 
 
-class SequentialInspection:
+class SequentialInspection(_HiddenFailure):
     """Inspect at any ages. The arguments are those of `PeriodicInspection`."""
 
-    def __init__(
-        self,
-        lifetime: Any,
-        *,
-        inspection_cost: float,
-        failure_cost: float,
-        downtime_cost: float,
-        discount_rate: float = 0.0,
-    ) -> None:
-        self.periodic = PeriodicInspection(
-            lifetime,
-            inspection_cost=inspection_cost,
-            failure_cost=failure_cost,
-            downtime_cost=downtime_cost,
-            discount_rate=discount_rate,
-        )
-        self._life, self._r = self.periodic._life, self.periodic._r
-
     def cost_rate(self, times: ArrayLike) -> float:
-        """r times the present value of inspecting at these ages, and on at the last spacing."""
+        """r times the present value of inspecting at the ages `times`, and on at the last spacing.
+
+        An empty list means never inspecting.
+        """
         ages = np.append(0.0, positive("times", times))
         if np.ndim(times) != 1 or (np.diff(ages) <= 0).any():
             raise InputError("times must be a flat list of increasing ages")
         if len(ages) == 1:
-            return self.periodic._never()
+            return self._never()
         gaps = np.diff(ages)
         starts = discount(self._r, ages[:-1]) * self._life.sf(ages[:-1])
-        starts[-1] += self.periodic._starts(ages[-1], gaps[-1:])[0]
-        cycle = self.periodic._price(
-            starts @ discount(self._r, gaps), starts @ annuity(self._r, gaps)
-        )
+        starts[-1] += self._starts(ages[-1], gaps[-1:])[0]
+        cycle = self._price(starts @ discount(self._r, gaps), starts @ annuity(self._r, gaps))
         return float(cycle.cost_rate)
 
     def present_value(self, times: ArrayLike) -> float:
-        """Expected discounted cost over an unbounded horizon, without the first purchase."""
-        require_discounting(self.periodic.discount_rate)
+        """Expected discounted cost for ever of inspecting at `times`, as for `cost_rate`."""
+        require_discounting(self.discount_rate)
         return self.cost_rate(times) / self._r
 
     def optimum(self) -> Schedule:
@@ -158,9 +155,15 @@ class SequentialInspection:
         is a sum over the gaps, so its global minimum on a grid is a shortest path. Each round
         finds that path, moves its ages off the grid, and lowers g (Dinkelbach's method).
         """
-        model, life = self.periodic, self._life
-        positive("inspection_cost", model.inspection_cost)
-        periodic = model.optimum()
+        life = self._life
+        positive("inspection_cost", self.inspection_cost)
+        periodic = PeriodicInspection(
+            life,
+            inspection_cost=self.inspection_cost,
+            failure_cost=self.failure_cost,
+            downtime_cost=self.downtime_cost,
+            discount_rate=self.discount_rate,
+        ).optimum()
         best = Schedule(
             np.array([periodic.interval] * (periodic.interval < np.inf)), periodic.cost_rate
         )
@@ -169,8 +172,8 @@ class SequentialInspection:
         base = np.append(life.grid(), life.ppf(np.linspace(0, 1, 200)[1:-1]))
         ages, last = np.array([0.0, end]), np.inf
         for _ in range(50):
-            delay_cost = model.downtime_cost - self._r * model.failure_cost - best.cost_rate
-            if delay_cost <= self._r * model.inspection_cost:
+            delay_cost = self.downtime_cost - self._r * self.failure_cost - best.cost_rate
+            if delay_cost <= self._r * self.inspection_cost:
                 return best
             between = ages[:-1] + np.outer(np.arange(6) / 6, np.diff(ages))
             grid = np.unique(np.append(between, np.append(base[base < end], end)))
@@ -199,7 +202,7 @@ class SequentialInspection:
     ) -> tuple[FloatArray, FloatArray]:
         """A gap from s to t costs S(s) times the first of these at t less the second at s."""
         waiting = delay_cost * annuity(self._r, ages)
-        return self.periodic.inspection_cost * discount(self._r, ages) + waiting, waiting
+        return self.inspection_cost * discount(self._r, ages) + waiting, waiting
 
     def _shortest_path(self, grid: FloatArray, delay_cost: float) -> FloatArray:
         arrive, leave = self._price_of_reaching(grid, delay_cost)
@@ -231,7 +234,7 @@ class SequentialInspection:
         for _ in range(40 if len(ages) > 2 else 0):
             (surviving, price), inner, gaps = parts(ages), ages[1:-1], np.diff(ages)
             density = life.pdf(inner)
-            later = surviving[:-1] * (delay_cost - r * self.periodic.inspection_cost)
+            later = surviving[:-1] * (delay_cost - r * self.inspection_cost)
             slope = discount(r, inner) * (later - surviving[1:] * delay_cost) - density * price[1:]
             stiff = np.maximum(-np.diff(life.sf(ages)) / gaps, np.append(density, 0))
             stiff = delay_cost * discount(r, ages[1:]) * (stiff + 1e-9 * surviving / gaps)

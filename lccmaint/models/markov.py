@@ -28,7 +28,11 @@ Outcome = tuple[float, Mapping[Name, float]]
 
 @dataclass(frozen=True)
 class MarkovPolicy:
-    """An action for each state and the cost of starting there, both in the order of `states`."""
+    """An action for each state and the cost of starting there, both in the order of `states`.
+
+    `cost_rate` is r times `present_value`. Without discounting it is the long-run cost per period,
+    and `present_value` is infinite, or NaN where that cost is zero.
+    """
 
     states: Sequence[Name]
     actions: Sequence[Name]
@@ -37,7 +41,7 @@ class MarkovPolicy:
     improvements: int = 0
 
     def action(self, state: Name) -> Name:
-        """What to do in one state."""
+        """The name of the action to take in the named `state`."""
         return self.actions[_position(self.states, state, "state")]
 
 
@@ -68,14 +72,15 @@ class MarkovDecisionProcess:
             "worn": {"wait": (900, {"worn": 1}), "renew": (3000, {"good": 1})},
         })
 
-    For a large process use `from_arrays`.
+    A cost falls due at the start of its period, and `discount_rate` is per period. For a large
+    process use `from_arrays`.
     """
 
     states: Sequence[Name]
     actions: Sequence[Name]
 
     def __init__(
-        self, options: Mapping[Name, Mapping[Name, Outcome]], discount_rate: float = 0.0
+        self, options: Mapping[Name, Mapping[Name, Outcome]], *, discount_rate: float = 0.0
     ) -> None:
         options = {
             state: by_name(f"the actions of state {state!r}", actions)
@@ -112,15 +117,16 @@ class MarkovDecisionProcess:
         action_indices: ArrayLike,
         costs: ArrayLike,
         transitions: Any,
-        discount_rate: float = 0.0,
         *,
+        discount_rate: float = 0.0,
         states: Sequence[Name] | None = None,
         actions: Sequence[Name] | None = None,
     ) -> Self:
         """A process from one row for each open pair of state and action, in any order.
 
-        `transitions` is a SciPy sparse or a dense matrix with a column for each state. States
-        and actions are known by their indices unless names are given.
+        In row n the action `action_indices[n]` is taken in the state `state_indices[n]`, at the
+        cost `costs[n]`. `transitions` is a SciPy sparse or a dense matrix whose row n holds the
+        probability of each next state. `states` and `actions` give the indices names.
         """
         process = cls.__new__(cls)
         process._store(
@@ -190,20 +196,20 @@ class MarkovDecisionProcess:
         )
 
     def optimum(
-        self, method: Literal["policy improvement", "linear programming"] = "policy improvement"
+        self, method: Literal["policy_improvement", "linear_programming"] = "policy_improvement"
     ) -> MarkovPolicy:
-        """The policy that is cheapest from every starting state.
+        """The policy that is cheapest from every starting state, by either `method`.
 
         The linear programme's policy is put to the same test of optimality, and `improvements`
         counts the changes that it still needed. These concern states that are left for good.
         """
         choices, policy = self._choices, None
-        if method == "linear programming":
+        if method == "linear_programming":
             everywhere = np.full(len(self.states), 1 / len(self.states))
             policy = choices.cheapest(-best_shares(choices, everywhere, choices.costs)[1])
-        elif method != "policy improvement":
+        elif method != "policy_improvement":
             raise InputError(
-                f"method must be 'policy improvement' or 'linear programming', not {method!r}"
+                f"method must be 'policy_improvement' or 'linear_programming', not {method!r}"
             )
         return self._policy(*improve(choices, policy))
 
@@ -223,9 +229,9 @@ class MarkovDecisionProcess:
         return self._policy(rows, gain, bias)
 
     def best_condition(
-        self, condition: Mapping[Name, float], budget: float, start: Name = None
+        self, condition: Mapping[Name, float], budget: float, *, start: Name = None
     ) -> ConstrainedPolicy:
-        """The highest mean `condition[state]` whose cost rate is within the budget.
+        """The highest mean `condition[state]` whose cost rate is within the `budget`.
 
         `start` is a state or the share in each state; by default it is the first state.
         """
@@ -242,12 +248,15 @@ class MarkovDecisionProcess:
         if plan.condition < most - 1e-9 * abs(most):
             return plan
         # The budget does not bind, so spend no more than the best condition needs.
-        return self.least_cost(condition, most, start)
+        return self.least_cost(condition, most, start=start)
 
     def least_cost(
-        self, condition: Mapping[Name, float], floor: float, start: Name = None
+        self, condition: Mapping[Name, float], floor: float, *, start: Name = None
     ) -> ConstrainedPolicy:
-        """The least cost rate whose mean `condition[state]` is at least the floor."""
+        """The least cost rate whose mean `condition[state]` is at least the `floor`.
+
+        `start` is as for `best_condition`.
+        """
         scores, begin = self._scores(condition), self._start(start)
         floor, most = _bound("floor", floor), -self._least(begin, -scores)
         if not floor <= most + 1e-9 * abs(most):

@@ -26,8 +26,8 @@ class MarkovInspection(ControlLimitPolicy):
     """Inspect at an interval, and renew from a limit state on.
 
     `rates[state][worse_state]` is the rate of that move per unit of time. The states run from
-    new to failed: {"new": {"worn": 0.2}, "worn": {"failed": 0.5}, "failed": {}}. A failure is
-    noticed at once, unless `downtime_cost` is given: it then waits for the next inspection.
+    new to failed: {"new": {"worn": 0.2}, "worn": {"failed": 0.5}, "failed": {}}. The other
+    arguments are those of `ConditionBased`.
     """
 
     def __init__(
@@ -67,7 +67,10 @@ class MarkovInspection(ControlLimitPolicy):
         self._never = self._uninspected(float(uptime), float(failure))
 
     def cost_rate(self, interval: ArrayLike, limit: Any) -> FloatArray:
-        """r times the present value when an asset found in state `limit` or worse is renewed."""
+        """The cost of inspecting every `interval` and renewing from the state `limit` on.
+
+        It is r times the present value, and the long-run average cost at a zero rate.
+        """
         interval = positive("interval", interval, infinite=True)
         if limit not in self.states:
             raise InputError(f"limit must be one of the states {self.states}, not {limit!r}")
@@ -77,7 +80,7 @@ class MarkovInspection(ControlLimitPolicy):
         return plain(rates)
 
     def present_value(self, interval: ArrayLike, limit: Any) -> FloatArray:
-        """Expected discounted cost over an unbounded horizon, without the first purchase."""
+        """Expected discounted cost for ever of an `interval` and `limit`, as for `cost_rate`."""
         require_discounting(self.discount_rate)
         return plain(self.cost_rate(interval, limit) / self._r)
 

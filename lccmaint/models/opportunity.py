@@ -22,7 +22,7 @@ from lccmaint.core.checks import FloatArray, Function, amount, non_negative, pla
 from lccmaint.core.discounting import annuity, discount
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.policy import Cycle, IntervalPolicy
-from lccmaint.core.quadrature import Antiderivative, integrate
+from lccmaint.core.quadrature import integrate
 from lccmaint.core.renewal import RenewalFunction
 from lccmaint.core.search import NEGLIGIBLE, Optimum, minimise
 from lccmaint.models.age import AgeReplacement
@@ -56,7 +56,7 @@ class _OpportunityPolicy(IntervalPolicy):
         )
 
     def cost_rate(self, interval: ArrayLike) -> FloatArray:
-        """r times the present value of this threshold; at 0 every opportunity is taken."""
+        """r times the present value of the threshold `interval`; 0 takes every opportunity."""
         interval = non_negative("interval", interval, infinite=True)
         self._check(interval[interval < np.inf])
         return plain(self._cost_rate(interval))
@@ -82,30 +82,34 @@ class _OpportunityPolicy(IntervalPolicy):
 
 
 class OpportunityAgeReplacement(_OpportunityPolicy):
-    """Replace at failure, or at the first opportunity once the unit has reached an age."""
+    """Replace at failure, or at the first opportunity once the unit has reached an age.
+
+    `opportunity_rate` is the mean number of opportunities in a unit of time, and `interval` that
+    age. The other arguments are those of `AgeReplacement`, as single numbers.
+    """
 
     @cached_property
     def _tables(self) -> tuple[Function, ...]:
-        life, r = self._life, self._r
-        return (
-            life.discounted_survival(r),
-            Antiderivative(lambda t: r * discount(r, t) * life.cdf(t), life.discounted_knots(r)),
-            _after_wait(life.sf, life.smooth_knots, self._decay),
-            # Not 1 − [S], which has no digits left where failure is rare.
-            _after_wait(life.cdf, life.smooth_knots, self._decay),
-        )
+        """[S] and [F], since 1 − [S] has no digits left where failure is rare."""
+        life = self._life
+        return tuple(_after_wait(g, life.smooth_knots, self._decay) for g in (life.sf, life.cdf))
 
     def _cycle(self, interval: FloatArray) -> Cycle:
-        service, early, surviving, failed = (table(interval) for table in self._tables)
+        failures, service = self._unhindered._tables(interval)
+        surviving, failed = (table(interval) for table in self._tables)
         worth = discount(self._r, interval)
         waiting = worth * surviving / self._decay
-        planned, failures = self.opportunity_rate * waiting, early + worth * failed
+        planned = self.opportunity_rate * waiting
+        failures = failures + worth * (failed - self._life.cdf(interval))
         cost = self.preventive_cost * planned + self.failure_cost * failures
         return Cycle(cost, service + waiting)
 
 
 class OpportunityBlockReplacement(_OpportunityPolicy):
-    """Replace at failure, and at the first opportunity an interval after the last planned one."""
+    """Replace at failure, and at the first opportunity an interval after the last planned one.
+
+    The arguments are those of `OpportunityAgeReplacement`.
+    """
 
     @cached_property
     def _tables(self) -> tuple[RenewalFunction, Function]:

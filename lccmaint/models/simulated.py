@@ -67,7 +67,6 @@ class Simulator:
 
     def inspection(self, model: Any, times: ArrayLike) -> Estimate:
         """Inspection for a hidden failure at the given ages, and on at the last spacing."""
-        model = getattr(model, "periodic", model)
         life, ages = self._draw(model.lifetime), np.append(0.0, times)
         spacing = ages[-1] - ages[-2]
         listed = np.searchsorted(ages[1:-1], life)
@@ -150,7 +149,9 @@ class Simulator:
         self, model: Any, interval: float, *, belief: Any, block: bool = False
     ) -> Estimate:
         """Age or block replacement, averaged over shapes and scales drawn from the posterior."""
-        shapes, scales = (self._draw(prior, _PROPOSALS) for prior in (belief.shape, belief.scale))
+        shapes, scales = (
+            self._draw(prior, _PROPOSALS) for prior in (belief.shape_prior, belief.scale_prior)
+        )
         likelihood = np.zeros(_PROPOSALS)
         with np.errstate(over="ignore"):
             for age in np.append(belief.failures, belief.survivals):
@@ -178,7 +179,7 @@ class Simulator:
         readings: ArrayLike,
     ) -> Estimate:
         """Age replacement, averaged over rates of wear drawn to match one unit's readings."""
-        rates = self._draw(belief.prior, _PROPOSALS)
+        rates = self._draw(belief.mean_rate_prior, _PROPOSALS)
         scales, (level, likelihood) = rates * belief.variation**2, np.zeros((2, _PROPOSALS))
         shapes = np.diff(times, prepend=0) / belief.variation**2
         for shape, reading in zip(shapes, np.asarray(readings), strict=True):

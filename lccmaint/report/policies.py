@@ -68,8 +68,7 @@ class Policies(dict[str, Policy]):
         best, summary = self.best(key), self.summary(key)
         words = self[key].advice
         if summary["interval"] == np.inf:
-            model = getattr(self.model(key), "periodic", self.model(key))
-            hidden = getattr(model, "downtime_cost", None) is not None
+            hidden = getattr(self.model(key), "downtime_cost", None) is not None
             words = "leave it failed, as no inspection pays" if hidden else "act only on failure"
         elif isinstance(summary["limit"], float) and summary["limit"] == 0:
             words = "renew at the first inspection, after {best.interval:years}, whatever it shows"

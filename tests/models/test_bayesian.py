@@ -109,7 +109,7 @@ def test_exact_readings_are_conjugate_to_an_inverse_gamma_prior():
     prior = lm.GammaRateBelief(mean_rate=stats.invgamma(6, scale=30), variation=0.5)
     belief = prior.update([1, 3], [9, 25]).update([2], [13])
     exact = stats.invgamma(6 + 4 * 5, scale=30 + 4 * 38)
-    assert (belief.mean_rate, belief.uncertainty) == pytest.approx((exact.mean(), exact.std()))
+    assert (belief.mean_rate, belief.mean_rate_sd) == pytest.approx((exact.mean(), exact.std()))
     assert belief.process.sd_rate == pytest.approx(0.5 * exact.mean())
     assert prior.mean_rate == pytest.approx(6)
 
@@ -136,7 +136,7 @@ def test_noisy_readings_against_weighted_draws(variation, error):
     belief = lm.GammaRateBelief(mean_rate=prior, variation=variation, measurement_sd=error)
     belief = belief.update(times, readings)
     assert belief.mean_rate == pytest.approx(mean, abs=4 * np.linalg.norm(weights * (rates - mean)))
-    assert belief.uncertainty == pytest.approx(np.sqrt(weights @ (rates - mean) ** 2), rel=0.03)
+    assert belief.mean_rate_sd == pytest.approx(np.sqrt(weights @ (rates - mean) ** 2), rel=0.03)
 
 
 def test_a_tiny_measurement_error_is_none():

@@ -45,18 +45,19 @@ def test_a_long_tail_matches_the_plain_sum():
 def test_against_simulation(rate):
     policy = SequentialInspection(WEIBULL, **COSTS, discount_rate=rate)
     for times in [3.0], [8, 12, 15, 17]:
-        assert_simulated(Simulator().inspection(policy.periodic, times), policy.cost_rate(times))
-    assert policy.cost_rate([3, 6]) == pytest.approx(policy.periodic.cost_rate(3), rel=1e-12)
+        assert_simulated(Simulator().inspection(policy, times), policy.cost_rate(times))
+    periodic = PeriodicInspection(WEIBULL, **COSTS, discount_rate=rate)
+    assert policy.cost_rate([3, 6]) == pytest.approx(periodic.cost_rate(3), rel=1e-12)
 
 
 @settings(max_examples=12)
 @given(LIFETIMES, decades(30, 30_000), RATES)
 def test_the_optima_are_global(life, inspection_cost, rate):
     costs = COSTS | {"inspection_cost": inspection_cost, "discount_rate": rate}
-    policy = SequentialInspection(life, **costs)
-    assert_global_optimum(policy.periodic, points=600)
+    policy, periodic = SequentialInspection(life, **costs), PeriodicInspection(life, **costs)
+    assert_global_optimum(periodic, points=600)
     best = policy.optimum()
-    assert best.cost_rate <= policy.periodic.optimum().cost_rate
+    assert best.cost_rate <= periodic.optimum().cost_rate
     assert policy.cost_rate(best.times) == pytest.approx(best.cost_rate)
     gaps, random = np.diff(best.times, prepend=0), np.random.default_rng(0)
     for size in np.geomspace(1e-3, 0.5, 20):
@@ -99,13 +100,21 @@ def test_a_failure_that_is_discounted_away_is_not_looked_for():
 
 def test_without_ageing_the_best_schedule_is_periodic():
     policy = SequentialInspection(stats.expon(scale=20), **COSTS)
-    assert policy.optimum().times == pytest.approx([policy.periodic.optimum().interval])
+    periodic = PeriodicInspection(stats.expon(scale=20), **COSTS)
+    assert policy.optimum().times == pytest.approx([periodic.optimum().interval])
 
 
 def test_inspection_does_not_pay_when_downtime_is_cheaper_than_renewal():
     policy = SequentialInspection(WEIBULL, **COSTS | {"downtime_cost": 1000})
-    assert policy.periodic.optimum().interval == np.inf
+    assert (
+        PeriodicInspection(WEIBULL, **COSTS | {"downtime_cost": 1000}).optimum().interval == np.inf
+    )
     assert (len(policy.optimum().times), policy.optimum().cost_rate) == (0, 1000)
+
+
+def test_free_inspection_and_renewal_leave_no_downtime():
+    best = PeriodicInspection(WEIBULL, inspection_cost=0, failure_cost=0, downtime_cost=2).optimum()
+    assert (best.interval, best.cost_rate) == (0, 0)
 
 
 def test_bad_input():

@@ -10,7 +10,7 @@ from lccmaint import MarkovDecisionProcess
 from lccmaint.errors import InputError
 from lccmaint.models.simulated import Simulator
 
-METHODS = ["policy improvement", "linear programming"]
+METHODS = ["policy_improvement", "linear_programming"]
 RENEW = (6000, {0: 1})
 MACHINE = {
     0: {"wait": (0, {1: 7 / 8, 2: 1 / 16, 3: 1 / 16})},
@@ -38,7 +38,12 @@ def test_the_four_state_machine(method):
 
 def test_the_linear_programme_needs_no_help():
     for rate in 0, 0.05:
-        assert MarkovDecisionProcess(MACHINE, rate).optimum("linear programming").improvements == 0
+        assert (
+            MarkovDecisionProcess(MACHINE, discount_rate=rate)
+            .optimum("linear_programming")
+            .improvements
+            == 0
+        )
 
 
 @given(st.integers(0, 10**6), st.sampled_from([0, 0.01, 0.5]), st.sampled_from([1e-6, 1, 1e9]))
@@ -58,7 +63,7 @@ def test_both_methods_match_every_policy_tried_in_turn(seed, rate, money):
             every.append(np.linalg.matrix_power((chain + np.eye(4)) / 2, 2**12) @ cost)
     order = random.permutation(12)
     process = MarkovDecisionProcess.from_arrays(
-        order // 3, order % 3, costs.ravel()[order], moves.reshape(12, 4)[order], rate
+        order // 3, order % 3, costs.ravel()[order], moves.reshape(12, 4)[order], discount_rate=rate
     )
     for method in METHODS:
         found = process.optimum(method).cost_rate
@@ -75,7 +80,9 @@ def test_a_large_sparse_process_satisfies_the_optimality_equation(rate, scattere
         targets = random.integers(size, size=targets.shape)
     moves = sparse.csr_array((np.full(8 * size, 0.25), (np.arange(8 * size) // 4, targets.ravel())))
     costs = np.where(action, 20.0, state / 100)
-    best = MarkovDecisionProcess.from_arrays(state, action, costs, moves, rate).optimum()
+    best = MarkovDecisionProcess.from_arrays(
+        state, action, costs, moves, discount_rate=rate
+    ).optimum()
     if rate:
         values = best.present_value
         assert (costs + moves @ values / (1 + rate)).reshape(-1, 2).min(1) == pytest.approx(values)
@@ -124,7 +131,7 @@ def test_the_best_condition_matches_every_mix_of_two_policies(seed, rate, place)
         np.interp(budget, *np.transpose([a, b])) for a in within for b in points if b[0] > budget
     ]
     process = MarkovDecisionProcess.from_arrays(
-        np.arange(6) // 2, np.arange(6) % 2, costs.ravel(), moves.reshape(6, 3), rate
+        np.arange(6) // 2, np.arange(6) % 2, costs.ravel(), moves.reshape(6, 3), discount_rate=rate
     )
     plan = process.best_condition(dict(enumerate(scores)), budget)
     assert plan.condition == pytest.approx(max(*mixes, *(point[1] for point in within)))
@@ -140,7 +147,7 @@ def test_a_budget_beyond_need_is_not_spent():
 
 @pytest.mark.parametrize("rate", [0, 0.1])
 def test_a_constrained_plan_costs_what_a_simulation_of_it_does(rate):
-    process = MarkovDecisionProcess(MACHINE, rate)
+    process = MarkovDecisionProcess(MACHINE, discount_rate=rate)
     budget = 1.3 * process.optimum().cost_rate[0]
     plan = process.best_condition({0: 3, 1: 2, 2: 1, 3: 0}, budget)
     played = Simulator().decisions(MACHINE, plan.probabilities, rate)
@@ -187,7 +194,7 @@ def test_a_bad_row_is_named(outcome, message):
         (lambda: MarkovDecisionProcess([ROAD]), "options must be a dict"),
         (lambda: MarkovDecisionProcess(ROAD).best_condition(GOOD, "9"), "budget must be a number"),
         (lambda: MarkovDecisionProcess(ROAD).least_cost([1, 0], 0), "condition must be a dict"),
-        (lambda: MarkovDecisionProcess(ROAD, -0.1), "discount_rate"),
+        (lambda: MarkovDecisionProcess(ROAD, discount_rate=-0.1), "discount_rate"),
         (lambda: MarkovDecisionProcess(ROAD).optimum("guess"), "method"),
         (
             lambda: MarkovDecisionProcess(ROAD).evaluate(dict.fromkeys(ROAD, "resurface")),
@@ -198,7 +205,7 @@ def test_a_bad_row_is_named(outcome, message):
             lambda: MarkovDecisionProcess(ROAD).least_cost({"good": 1}, 0),
             "no entry for state 'poor'",
         ),
-        (lambda: MarkovDecisionProcess(ROAD).least_cost(GOOD, 0, "new"), "'new' is unknown"),
+        (lambda: MarkovDecisionProcess(ROAD).least_cost(GOOD, 0, start="new"), "'new' is unknown"),
         (lambda: MarkovDecisionProcess.from_arrays([0, 0], [0, 0], [1, 2], [[1], [1]]), "twice"),
         (lambda: MarkovDecisionProcess.from_arrays([1], [0], [1], [[1]]), "state_indices"),
         (
