@@ -43,6 +43,17 @@ def amount(name: str, value: ArrayLike) -> float:
     return single(name, non_negative(name, value))
 
 
+def positive_amount(name: str, value: ArrayLike) -> float:
+    """One number above zero."""
+    return single(name, positive(name, value))
+
+
+def confidence_level(level: ArrayLike) -> float:
+    """The probability that an interval is to hold."""
+    wanted = "between 0 and 1, such as 0.95"
+    return single("level", _require("level", level, lambda x: (x > 0) & (x < 1), wanted))
+
+
 def whole_number(name: str, value: ArrayLike, *, least: int = 1) -> int:
     """One integer that is `least` or more."""
     wanted = f"a whole number, {least} or more"
@@ -90,6 +101,8 @@ def _require(
         array = np.array(value, dtype=float)
     except (TypeError, ValueError):
         raise InputError(f"{name} must be a number or numbers, not {value!r:.60}") from None
+    if isinstance(value, np.ma.MaskedArray):  # What lies under the mask is no value.
+        array[np.ma.getmaskarray(value)] = np.nan
     good = holds(array)
     if not good.all():
         first = np.flatnonzero(~good)[0]

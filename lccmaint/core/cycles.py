@@ -23,8 +23,9 @@ from numpy.typing import ArrayLike
 from lccmaint.core import checks
 from lccmaint.core.checks import FloatArray, amount, non_negative, plain, positive, single
 from lccmaint.core.discounting import annuity, discount, require_discounting
+from lccmaint.core.fixed import Fixed
 from lccmaint.core.horizon import Outcomes, continuous_moments, stepwise_moments
-from lccmaint.core.lifetime import Lifetime
+from lccmaint.core.lifetime import Lifetime, chances_between
 from lccmaint.core.policy import Cycle
 from lccmaint.core.quadrature import Antiderivative
 from lccmaint.core.simulation import simulate_costs
@@ -46,7 +47,7 @@ class Moments:
         return plain(np.sqrt(self.variance))
 
 
-class _Renewal(ABC):
+class _Renewal(Fixed, ABC):
     """What follows from a cycle's outcomes, whichever way time is counted."""
 
     _cycle: Outcomes
@@ -66,7 +67,7 @@ class _Renewal(ABC):
         discount_rate: float = 0.0,
         initial_cost: float = 0.0,
     ) -> Self:
-        """The process that draws its cycles from these simulated or observed ones.
+        """The process that draws its cycles from simulated or observed `lengths` and `costs`.
 
         A cost counts at its cycle's end, so carry any earlier cost forward at the same rate.
         """
@@ -116,7 +117,7 @@ class _Renewal(ABC):
     def renewal_count(self) -> Self:
         """The same process at a cost of one a renewal, whose moments count them (equation 8)."""
         counter = copy(self)
-        counter.initial_cost, counter._unit_costs = 0.0, True
+        vars(counter).update(initial_cost=0.0, _unit_costs=True)
         counter._cycle = replace(self._cycle, costs=np.ones(self._cycle.costs.size))
         return counter
 
@@ -126,7 +127,10 @@ class _Renewal(ABC):
         return Moments(plain(self.initial_cost + mean), plain(variance))
 
     def simulate(self, histories: int, *, horizon: float = np.inf, seed: int = 0) -> FloatArray:
-        """The discounted cost of each of so many random histories, with any initial cost."""
+        """The discounted cost of each of so many random `histories`, with any initial cost.
+
+        Each runs up to the `horizon`. The same `seed` gives the same histories.
+        """
         horizon = single("horizon", non_negative("horizon", horizon, infinite=True))
         if horizon == np.inf:
             require_discounting(self.discount_rate)
@@ -177,6 +181,7 @@ class DiscreteRenewal(_Renewal):
     """A cycle that ends in step 1, 2, ... with these probabilities, at these costs.
 
     `costs` is one number or one for each step. A cost falls due at the end of its step.
+    `discount_rate` is the effective rate per step, and `initial_cost` is paid once, at time 0.
     """
 
     def __init__(
@@ -210,11 +215,14 @@ class DiscreteRenewal(_Renewal):
         discount_rate: float = 0.0,
         initial_cost: float = 0.0,
     ) -> Self:
-        """Replacement after `interval` steps or at failure, with p_i = F(i) - F(i - 1)."""
+        """Replacement after `interval` steps or at failure, with p_i = F(i) - F(i - 1).
+
+        The other arguments are those of `AgeReplacement`, with a step as the unit of time.
+        """
         steps = np.arange(_steps("interval", checks.whole_number("interval", interval)) + 1.0)
         life = Lifetime(lifetime).single()
-        failed, surviving = life.cdf(steps), life.sf(steps)
-        failing = np.where(failed[1:] < 0.5, np.diff(failed), -np.diff(surviving)).clip(0)
+        surviving = life.sf(steps)
+        failing = chances_between(life.cdf(steps), surviving)
         costs = [
             amount("failure_cost", failure_cost),
             amount("preventive_cost", preventive_cost),
@@ -248,10 +256,11 @@ class DiscreteRenewal(_Renewal):
 
 
 class ContinuousRenewal(_Renewal):
-    """A cycle whose length has a continuous distribution, with a cost at its end.
+    """A cycle whose length has the continuous distribution `lifetime`, with a cost at its end.
 
     `cost` is one number or a function of an array of lengths. With an `age_limit`, a cycle that
     would last longer ends at that age instead, and costs `cost_at_limit` if that is given.
+    `discount_rate` is the effective rate per unit of time, and `initial_cost` is paid at time 0.
     """
 
     _lifetime: Lifetime | None = None

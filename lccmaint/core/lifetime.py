@@ -54,7 +54,7 @@ class Lifetime:
         self.frozen, self.name, self._family = frozen, name, frozen.dist
         keys = [*(self._family.shapes or "").replace(",", " ").split(), "loc", "scale"]
         given = {"loc": 0, "scale": 1} | dict(zip(keys, frozen.args, strict=False)) | frozen.kwds
-        values = {key: np.asarray(given[key], dtype=float) for key in keys}
+        values = {key: np.array(given[key], dtype=float) for key in keys}
         self.shape = common_shape(**{f"{name}'s {key}": v.shape for key, v in values.items()})
         finite(f"{name}'s loc and scale", values["loc"] + values["scale"])
         self._place(list(values.values()))
@@ -214,6 +214,11 @@ class Lifetime:
         knots = knots[knots > 1e-30 * self.median]
         return np.unique(subdivide(knots, 3))
 
+    def block_grid(self, end: Any, per_spread: int = 8, most: int = 4000) -> FloatArray:
+        """The grid up to `end`, with even steps added that resolve the waves of later failures."""
+        count, grid = int(np.clip(per_spread * end / self.spread, 64, most)), self.grid()
+        return np.union1d(grid[grid < end], np.linspace(0, end, count)[1:])
+
     def discounted_survival(self, r: float) -> Antiderivative:
         """A(t), the integral of e^(-ru) S(u) over (0, t): the discounted time in service."""
         return Antiderivative(lambda t: discount(r, t) * self.sf(t), self.discounted_knots(r))
@@ -228,8 +233,7 @@ class Lifetime:
         """
         edges = np.union1d(self.smooth_knots, knots)
         edges = np.unique(np.clip(edges, 0, upper))
-        failed, surviving = self.cdf(edges), self.sf(edges)
-        mass = np.where(failed[1:] < 0.5, np.diff(failed), -np.diff(surviving)).clip(0)
+        mass = chances_between(self.cdf(edges), self.sf(edges))
         times, widths = gauss(edges[:-1], edges[1:])
         weights = widths * np.nan_to_num(self.pdf(times), posinf=0.0)
         weights = np.where(weights.sum(axis=0) > 0, weights, widths + np.finfo(float).tiny)
@@ -310,6 +314,11 @@ class Lifetime:
             # Once the logarithm is huge, the ratio is rounding noise and no longer matters.
             result = here + np.log(np.where(here > -1e9, ratio, 1) / decay)
         return np.where(np.isnan(result), -np.inf, result)
+
+
+def chances_between(below: FloatArray, above: FloatArray) -> FloatArray:
+    """The probability between rising points, from whichever of F and S there has more digits."""
+    return np.where(below[1:] < 0.5, np.diff(below), -np.diff(above)).clip(0)
 
 
 def subdivide(points: FloatArray, parts: Any) -> FloatArray:

@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from lccmaint.core.checks import FloatArray, non_negative, plain, positive
 from lccmaint.core.discounting import require_discounting
+from lccmaint.core.fixed import Fixed
 from lccmaint.core.search import Optimum, minimise
 
 
@@ -33,7 +34,7 @@ class Cycle:
         return np.divide(self.cost, self.length)
 
 
-class IntervalPolicy(ABC):
+class IntervalPolicy(Fixed, ABC):
     """A policy whose one decision is an interval."""
 
     def __init__(self, discount_rate: ArrayLike = 0.0, initial_cost: ArrayLike = 0.0) -> None:
@@ -42,15 +43,16 @@ class IntervalPolicy(ABC):
         self._r = plain(np.log1p(self.discount_rate))
 
     def cost_rate(self, interval: ArrayLike) -> FloatArray:
-        """r times the present value, and the long-run average cost at a zero rate.
+        """The cost per unit of time of acting at this `interval`; if infinite, of never acting.
 
-        An infinite interval means never acting.
+        It is r times the present value, with r = ln(1 + discount_rate), and the long-run average
+        cost at a zero rate.
         """
         interval = positive("interval", interval, infinite=True)
         return plain(self._cost_rate(interval) + self._r * self.initial_cost)
 
     def present_value(self, interval: ArrayLike) -> FloatArray:
-        """Expected discounted cost over an unbounded horizon, with any initial cost."""
+        """Expected discounted cost for ever of this `interval`, with any initial cost."""
         require_discounting(self.discount_rate)
         return plain(self.cost_rate(interval) / self._r)
 

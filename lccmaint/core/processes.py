@@ -13,19 +13,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import interpolate, special, stats
 
-from lccmaint.core.checks import FloatArray, positive, single
+from lccmaint.core.checks import FloatArray, positive, positive_amount
 
 
 @dataclass(frozen=True, kw_only=True)
 class GammaProcess:
-    """Deterioration with this mean and standard deviation over one unit of time."""
+    """Deterioration with the mean `mean_rate` and standard deviation `sd_rate` in unit time."""
 
     mean_rate: float
     sd_rate: float
 
     def __post_init__(self) -> None:
         for name in ("mean_rate", "sd_rate"):
-            object.__setattr__(self, name, single(name, positive(name, getattr(self, name))))
+            object.__setattr__(self, name, positive_amount(name, getattr(self, name)))
 
     @property
     def shape_rate(self) -> float:
@@ -38,7 +38,7 @@ class GammaProcess:
         return self.sd_rate**2 / self.mean_rate
 
     def increment(self, duration: ArrayLike) -> Any:
-        """The deterioration over a span of time, as a frozen SciPy distribution."""
+        """The deterioration over a `duration`, as a frozen SciPy distribution."""
         return stats.gamma(self.shape_rate * positive("duration", duration), scale=self.scale)
 
     def first_passage(self, level: ArrayLike) -> Any:

@@ -33,10 +33,10 @@ _FEWEST_CELLS, _MOST_CELLS = 2**7, 2**17
 
 
 def renewal_function(lifetime: Any, times: ArrayLike, discount_rate: ArrayLike = 0.0) -> FloatArray:
-    """Expected failures in (0, t], each weighted by its discount factor if a rate is given.
+    """Expected failures of `lifetime` by each of `times`, when each is replaced by new.
 
-    The error is about 1e-9 of the result. A lifetime with corners may give up to 1e-6; past
-    that, an error is raised.
+    With a `discount_rate`, each failure is weighted by its discount factor. The error is about
+    1e-9 of the result. A lifetime with corners may give up to 1e-6; past that, an error is raised.
     """
     life, times = Lifetime(lifetime), non_negative("times", times)
     rates = continuous_rate(discount_rate)
@@ -47,13 +47,6 @@ def renewal_function(lifetime: Any, times: ArrayLike, discount_rate: ArrayLike =
         result.ravel()[index] = renewals.discounted(r, times[index])
         renewals.check(times[index], r)
     return plain(result)
-
-
-def renewal_density(lifetime: Any, times: ArrayLike) -> FloatArray:
-    """The rate of failures at time t, dM/dt. Paper 1 calls it h(t)."""
-    renewals, times = RenewalFunction(Lifetime(lifetime)), non_negative("times", times)
-    renewals.check(times)
-    return plain(renewals.density(times))
 
 
 def sum_convolutions(first: FloatArray, step: FloatArray) -> FloatArray:

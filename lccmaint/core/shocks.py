@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special, stats
 
-from lccmaint.core.checks import FloatArray, non_negative, plain, positive, single
+from lccmaint.core.checks import FloatArray, non_negative, plain, positive, positive_amount
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -31,7 +31,7 @@ class ShockProcess:
 
     def __post_init__(self) -> None:
         for name in ("shock_rate", "mean_damage", "sd_damage"):
-            object.__setattr__(self, name, single(name, positive(name, getattr(self, name))))
+            object.__setattr__(self, name, positive_amount(name, getattr(self, name)))
 
     @property
     def mean_rate(self) -> float:

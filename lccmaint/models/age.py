@@ -24,6 +24,9 @@ from lccmaint.models.replacement import ReplacementPolicy
 class AgeReplacement(ReplacementPolicy):
     """Replace at failure for `failure_cost`, or at a set age for `preventive_cost`.
 
+    `lifetime` is any frozen SciPy distribution, and `discount_rate` the effective rate per unit of
+    time. `initial_cost`, such as the first purchase, is paid once at time 0.
+
     Arrays of costs, rates or distribution parameters describe many assets at once.
     """
 

@@ -15,8 +15,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import signal, special, stats
 
-from lccmaint.core.checks import FloatArray, amount, finite, positive, single
-from lccmaint.core.lifetime import Lifetime
+from lccmaint.core.checks import (
+    FloatArray,
+    amount,
+    confidence_level,
+    finite,
+    positive,
+    positive_amount,
+)
+from lccmaint.core.fixed import Fixed
+from lccmaint.core.lifetime import Lifetime, chances_between
 from lccmaint.core.processes import GammaProcess
 from lccmaint.core.renewal import RenewalFunction
 from lccmaint.errors import InputError
@@ -32,7 +40,7 @@ from lccmaint.models.posterior import (
 _LEAST_BLOCK_SHAPE = 0.02
 
 
-class WeibullBelief:
+class WeibullBelief(Fixed):
     """A Weibull lifetime whose shape and scale are uncertain.
 
     `shape` and `scale` are independent priors, each any frozen SciPy distribution, and are kept
@@ -47,6 +55,7 @@ class WeibullBelief:
     def update(self, failures: ArrayLike = (), survivals: ArrayLike = ()) -> Self:
         """A new belief, after more ages at failure and ages at which a unit was still working."""
         belief = type(self)(shape=self._shape, scale=self._scale)
+        del belief.failures, belief.survivals  # Each can be set only once.
         belief.failures = np.append(self.failures, positive("failures", failures))
         belief.survivals = np.append(self.survivals, positive("survivals", survivals))
         return belief
@@ -139,7 +148,7 @@ class WeibullBelief:
         return shapes, scales, given * chances[:, None]
 
 
-class GammaRateBelief:
+class GammaRateBelief(Fixed):
     """A gamma process whose mean rate is uncertain.
 
     `mean_rate` is its prior, any frozen SciPy distribution, and is kept as `mean_rate_prior`.
@@ -150,7 +159,7 @@ class GammaRateBelief:
     def __init__(self, *, mean_rate: Any, variation: float, measurement_sd: float = 0.0) -> None:
         self._prior = proper(mean_rate, "mean_rate")
         self.mean_rate_prior = self._prior.frozen
-        self.variation = single("variation", positive("variation", variation))
+        self.variation = positive_amount("variation", variation)
         self.measurement_sd = amount("measurement_sd", measurement_sd)
         self._evidence: tuple[tuple[float, FloatArray, FloatArray], ...] = ()
 
@@ -193,7 +202,7 @@ class GammaRateBelief:
         discount_rate: float = 0.0,
     ) -> UncertainReplacement:
         """As `WeibullBelief.age_replacement`, for an asset that fails at `failure_level`."""
-        level = single("failure_level", positive("failure_level", failure_level))
+        level = positive_amount("failure_level", failure_level)
         (rates, weights), unit = self._posterior, self.variation**2
         lives = level / rates
         candidates = Candidates(
@@ -259,18 +268,16 @@ def _rounded(cells: FloatArray, shape: float, scale: float) -> FloatArray:
     edges = np.arange(cells[0] - 1, cells[-1] + 2).clip(0)
 
     def between(shape: float) -> FloatArray:
-        below, above = (
-            special.gammainc(shape, edges / scale),
-            special.gammaincc(shape, edges / scale),
+        return chances_between(
+            special.gammainc(shape, edges / scale), special.gammaincc(shape, edges / scale)
         )
-        return np.where(below[1:] < 0.5, np.diff(below), -np.diff(above))
 
     mass = between(shape)
     up = (shape * scale * between(shape + 1) - edges[:-1] * mass).clip(0, mass)
     return up[:-1] + (mass - up)[1:]
 
 
-class TransitionBelief:
+class TransitionBelief(Fixed):
     """Transition probabilities with a Dirichlet prior on each state's row.
 
     `counts[state][next_state]` is the prior's weight, as a number of imagined observations. A
@@ -307,8 +314,7 @@ class TransitionBelief:
     def credible_interval(self, state: Any, to: Any, level: float = 0.9) -> tuple[float, float]:
         """Central limits on the chance of moving from `state` `to` another, at this `level`."""
         self._require_possible(state, to)
-        if not 0 < level < 1:
-            raise InputError(f"level must be between 0 and 1, not {level!r}")
+        level = confidence_level(level)
         count = self.counts[state][to]
         others = sum(self.counts[state].values()) - count
         low, high = stats.beta.interval(level, count, others) if others else (1, 1)

@@ -20,7 +20,10 @@ from lccmaint.models.replacement import ReplacementPolicy
 
 
 class BlockReplacement(ReplacementPolicy):
-    """Replace at failure for `failure_cost`, and at fixed times for `preventive_cost`."""
+    """Replace at failure for `failure_cost`, and at fixed times for `preventive_cost`.
+
+    The arguments are those of `AgeReplacement`.
+    """
 
     def _tabulate(self) -> RenewalFunction:
         return RenewalFunction(self._life)
@@ -53,8 +56,7 @@ class BlockReplacement(ReplacementPolicy):
         saving = self._never() - self._estimate(grid[grid <= life.median]).cost_rate.min()
         if saving > 0:
             end = min(end, 1.01 * (self.failure_cost - self.preventive_cost) / saving)
-        even = np.linspace(0, end, int(np.clip(8 * end / life.spread, 64, 4000)))
-        return np.union1d(grid[grid < end], even[1:])
+        return life.block_grid(end)
 
     def _search_one(self) -> Optimum:
         # No policy beats the best age, so where that is "never" the same holds here.

@@ -21,7 +21,14 @@ from numpy.typing import ArrayLike
 from scipy import special
 from scipy.interpolate import BSpline, make_interp_spline
 
-from lccmaint.core.checks import FloatArray, common_shape, non_negative, plain, positive, single
+from lccmaint.core.checks import (
+    FloatArray,
+    common_shape,
+    non_negative,
+    plain,
+    positive,
+    positive_amount,
+)
 from lccmaint.core.discounting import annuity, discount, require_discounting
 from lccmaint.core.processes import GammaProcess
 from lccmaint.core.shocks import ShockProcess
@@ -66,7 +73,7 @@ class ConditionBased(ControlLimitPolicy):
                 f"process must be a GammaProcess or a ShockProcess, not {type(process).__name__}"
             )
         self.process = process
-        self.failure_level = single("failure_level", positive("failure_level", failure_level))
+        self.failure_level = positive_amount("failure_level", failure_level)
         if self.failure_level / process.scale > _SHARPEST:
             raise InputError(
                 "the process has too little spread to resolve: its variance over its mean, "

@@ -21,6 +21,7 @@ import numpy as np
 
 from lccmaint.core.checks import FloatArray, amount
 from lccmaint.core.discounting import annuity, discount
+from lccmaint.core.fixed import Fixed
 from lccmaint.core.policy import Cycle
 from lccmaint.errors import InputError
 
@@ -34,7 +35,7 @@ class ControlLimit:
     cost_rate: float
 
 
-class ControlLimitPolicy:
+class ControlLimitPolicy(Fixed):
     """The costs of inspecting and renewing. Without `downtime_cost`, failures show at once."""
 
     def __init__(

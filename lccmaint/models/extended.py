@@ -75,8 +75,7 @@ class Extended(IntervalPolicy):
         if not isinstance(self._policy, BlockReplacement):
             return life.grid()
         end = np.clip(life.isf(1e-6), 8 * life.median, 64 * life.median)
-        even = np.linspace(0, end, int(np.clip(4 * end / life.spread, 64, 600)))
-        return np.union1d(life.grid()[life.grid() < end], even[1:])
+        return life.block_grid(end, per_spread=4, most=600)
 
     def _search(self) -> Optimum:
         if not self._operating_cost:

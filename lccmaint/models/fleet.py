@@ -20,6 +20,7 @@ from numpy.typing import ArrayLike
 from lccmaint.core import checks
 from lccmaint.core.checks import FloatArray
 from lccmaint.core.discounting import capital_recovery, present_worth
+from lccmaint.core.fixed import Fixed
 from lccmaint.errors import InputError
 from lccmaint.models import fleet_usage
 from lccmaint.models.fleet_usage import Demand, Usage
@@ -42,14 +43,14 @@ class FleetOptimum:
     """The best of the allowed ages is the first or the last, so a better one may lie outside."""
 
 
-class Fleet:
-    """Identical vehicles that share one stream of requests and are replaced at one age.
+class Fleet(Fixed):
+    """`size` identical vehicles that share one stream of requests and are replaced at one age.
 
     Give two of `offered_load` (λ/μ), `mean_usage` and `full_time_usage`, or else the
     `usage_by_rank` itself, newest first. `operating_cost(usage, cumulative_usage)` and
     `revenue(usage)` are any functions, paid at the end of each period. `salvage` and
     `cost_by_age` are a number, a function of age, or a list from age 1 whose last entry holds
-    from then on.
+    from then on. A vehicle costs `purchase_price`, and `discount_rate` is per period.
 
     >>> fleet = Fleet(20, offered_load=15.25, mean_usage=14_487, purchase_price=10_000,
     ...               operating_cost=lambda u, total: 0.005 * u**0.5 * total**0.7,
@@ -74,12 +75,8 @@ class Fleet:
         discount_rate: float = 0.0,
     ) -> None:
         self.size = checks.whole_number("size", size)
-        self.purchase_price = checks.single(
-            "purchase_price", checks.non_negative("purchase_price", purchase_price)
-        )
-        self.discount_rate = checks.single(
-            "discount_rate", checks.non_negative("discount_rate", discount_rate)
-        )
+        self.purchase_price = checks.amount("purchase_price", purchase_price)
+        self.discount_rate = checks.amount("discount_rate", discount_rate)
         self._operating_cost = elementwise("operating_cost", operating_cost)
         self._revenue = np.zeros_like if revenue is None else elementwise("revenue", revenue)
         self._salvage = _by_age("salvage", salvage)
@@ -114,8 +111,9 @@ class Fleet:
         practice: Practice = "newest_first",
         cohorts: ArrayLike | None = None,
     ) -> Usage:
-        """Expected usage by cohort and age.
+        """Expected usage by cohort and age, when each vehicle is replaced at `age_standard`.
 
+        `practice` says which free vehicle a crew takes: "newest_first" or "random".
         `cohorts` counts the vehicles of each age from 1 to the standard, in any one period. Left
         out, the ages are spread as evenly as possible.
         """
@@ -127,7 +125,7 @@ class Fleet:
         return fleet_usage.newest_first(self._ranks(practice), counts)
 
     def running_cost(self, usage: Usage) -> FloatArray:
-        """The mean vehicle's operating cost less its revenue, at each age."""
+        """The mean vehicle's operating cost less its revenue, at each age of a `usage(...)`."""
         costs = self._net_cost(usage.annual, usage.cumulative, usage.ages)
         if not np.isfinite(costs).all():
             age = usage.ages[~np.isfinite(costs).all(axis=0)][0]
@@ -135,7 +133,7 @@ class Fleet:
         return usage.mean(costs)
 
     def life_cost(self, usage: Usage) -> float:
-        """The present value, when it is bought, of one life of the mean vehicle."""
+        """The present value, when it is bought, of the mean vehicle's life of a `usage(...)`."""
         worth = present_worth(self.discount_rate, usage.ages)
         return self._capital(worth.size) + float(worth @ self.running_cost(usage))
 
@@ -146,7 +144,7 @@ class Fleet:
         practice: Practice = "newest_first",
         cohorts: ArrayLike | None = None,
     ) -> Any:
-        """AEC/V, with usage worked out afresh for each age standard."""
+        """The annual equivalent cost per vehicle, AEC/V. The arguments are those of `usage`."""
         return self._annualised(
             age_standard, lambda life: self.usage(life, practice=practice, cohorts=cohorts)
         )
@@ -154,7 +152,8 @@ class Fleet:
     def static_annual_cost(self, age_standard: ArrayLike, *, usage_from: int) -> Any:
         """The shortcut that misleads: AEC/V from the first years of a longer standard's usage.
 
-        Those are the busiest years, so it charges for work that nobody asks of the fleet.
+        `usage_from` is that longer standard. Its first years are the busiest, so this charges for
+        work that nobody asks of the fleet.
         """
         observed = self.usage(checks.whole_number("usage_from", usage_from))
         return self._annualised(age_standard, observed.first)

@@ -56,9 +56,9 @@ def simulate_fleet(
     """
     sizes = [checks.whole_number("cohorts", size, least=0) for size in cohorts]
     vehicles = checks.whole_number("the sum of cohorts", sum(sizes), least=1)
-    load = checks.single("offered_load", checks.positive("offered_load", offered_load))
+    load = checks.positive_amount("offered_load", offered_load)
     requests = checks.whole_number("requests", requests, least=BATCHES)
-    skipped = int(checks.single("warm_up", checks.non_negative("warm_up", warm_up)) * load)
+    skipped = int(checks.amount("warm_up", warm_up) * load)
     rng = np.random.default_rng(seed)
     arrival = np.cumsum(_draw(rng, "arrival_cv", arrival_cv, skipped + requests)) / load
     length = _draw(rng, "job_cv", job_cv, arrival.size)
@@ -75,7 +75,7 @@ def simulate_fleet(
 
 def _draw(rng: np.random.Generator, name: str, cv: float, count: int) -> FloatArray:
     """Gamma variates of mean 1."""
-    variance = checks.single(name, checks.non_negative(name, cv)) ** 2
+    variance = checks.amount(name, cv) ** 2
     return rng.gamma(1 / variance, variance, count) if variance else np.ones(count)
 
 

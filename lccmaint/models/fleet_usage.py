@@ -87,7 +87,7 @@ def solve_demand(
         "full_time_usage": full_time_usage,
     }
     given = {
-        name: checks.single(name, checks.positive(name, value))
+        name: checks.positive_amount(name, value)
         for name, value in stated.items()
         if value is not None
     }

@@ -16,8 +16,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lccmaint.core.checks import FloatArray, plain, positive, single, whole_number
+from lccmaint.core.checks import FloatArray, plain, positive, positive_amount, whole_number
 from lccmaint.core.discounting import annuity, discount, require_discounting
+from lccmaint.core.fixed import Fixed
 from lccmaint.core.search import NEGLIGIBLE, Optimum, minimise
 from lccmaint.errors import InputError
 from lccmaint.models.block import BlockReplacement
@@ -38,7 +39,7 @@ class GroupPlan:
     cost_rate: float
 
 
-class GroupReplacement:
+class GroupReplacement(Fixed):
     """Components that are replaced at visits, each of which costs `setup_cost`.
 
     `components[name]` is a `BlockReplacement` whose preventive cost excludes the set-up. All must
@@ -47,7 +48,7 @@ class GroupReplacement:
 
     def __init__(self, components: Mapping[str, BlockReplacement], *, setup_cost: float) -> None:
         self.components = by_name("components", components)
-        self.setup_cost = single("setup_cost", positive("setup_cost", setup_cost))
+        self.setup_cost = positive_amount("setup_cost", setup_cost)
         for name, part in self.components.items():
             if not isinstance(part, BlockReplacement) or part._shape or part.initial_cost:
                 raise InputError(

@@ -49,7 +49,7 @@ class LinearImprovement:
     slope: float
 
     def __post_init__(self) -> None:
-        checks.single("slope", checks.non_negative("slope", self.slope))
+        checks.amount("slope", self.slope)
 
     def __call__(self, time: ArrayLike) -> FloatArray:
         return np.multiply(self.slope, time)
@@ -79,7 +79,7 @@ class SShapedImprovement:
 
     def __post_init__(self) -> None:
         for field in fields(self):
-            checks.single(field.name, checks.positive(field.name, getattr(self, field.name)))
+            checks.positive_amount(field.name, getattr(self, field.name))
 
     def __call__(self, time: ArrayLike) -> FloatArray:
         decay = np.exp(np.multiply(-self.growth_rate, time))

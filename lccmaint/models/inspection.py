@@ -19,6 +19,7 @@ from scipy import linalg
 
 from lccmaint.core.checks import FloatArray, amount, positive
 from lccmaint.core.discounting import annuity, discount, require_discounting
+from lccmaint.core.fixed import Fixed
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.policy import Cycle, IntervalPolicy
 from lccmaint.core.search import NEGLIGIBLE, Optimum
@@ -29,7 +30,7 @@ _TERMS = 2000
 _MOST_INSPECTIONS = 20_000
 
 
-class _HiddenFailure:
+class _HiddenFailure(Fixed):
     """The asset and its costs, however the inspections are spaced."""
 
     def __init__(
@@ -42,7 +43,7 @@ class _HiddenFailure:
         discount_rate: float = 0.0,
     ) -> None:
         self.discount_rate = amount("discount_rate", discount_rate)
-        self._r = float(np.log1p(self.discount_rate))
+        self.initial_cost, self._r = 0.0, float(np.log1p(self.discount_rate))
         self._life = Lifetime(lifetime).single()
         self.lifetime = self._life.frozen
         self.inspection_cost = amount("inspection_cost", inspection_cost)
@@ -93,8 +94,6 @@ class PeriodicInspection(_HiddenFailure, IntervalPolicy):
     failed `downtime_cost`. `lifetime` is a frozen SciPy distribution, and `discount_rate` the
     effective rate per unit of time.
     """
-
-    initial_cost = 0.0
 
     def _cycle(self, interval: FloatArray) -> Cycle:
         starts = self._starts(0.0, interval)

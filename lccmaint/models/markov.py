@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from lccmaint.core.checks import FloatArray, amount, finite, single
+from lccmaint.core.fixed import Fixed
 from lccmaint.errors import InputError
 from lccmaint.models.markov_iteration import Choices, Indices, evaluate, improve, require_settled
 from lccmaint.models.markov_programme import best_shares
@@ -62,7 +63,7 @@ class ConstrainedPolicy:
     needs_split: bool
 
 
-class MarkovDecisionProcess:
+class MarkovDecisionProcess(Fixed):
     """Named states, each with the actions that are open in it.
 
     `options[state][action]` is a pair: the cost, and the probability of each next state.

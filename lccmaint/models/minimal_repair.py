@@ -22,7 +22,8 @@ class MinimalRepair(ReplacementPolicy):
     """Repair each failure for `failure_cost`, and replace at fixed times for `preventive_cost`.
 
     Repairs do not renew, so under a rising hazard some finite interval pays however cheap they
-    are, unless discounting has made the saving negligible by then.
+    are, unless discounting has made the saving negligible by then. The other arguments are those
+    of `AgeReplacement`.
     """
 
     def _tabulate(self) -> "_Repairs":

@@ -18,7 +18,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lccmaint.core.checks import FloatArray, Function, amount, non_negative, plain, positive, single
+from lccmaint.core.checks import (
+    FloatArray,
+    Function,
+    amount,
+    non_negative,
+    plain,
+    positive_amount,
+)
 from lccmaint.core.discounting import annuity, discount
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.policy import Cycle, IntervalPolicy
@@ -42,9 +49,7 @@ class _OpportunityPolicy(IntervalPolicy):
     ) -> None:
         super().__init__(amount("discount_rate", discount_rate))
         self.lifetime, self._life = lifetime, Lifetime(lifetime).single()
-        self.opportunity_rate = single(
-            "opportunity_rate", positive("opportunity_rate", opportunity_rate)
-        )
+        self.opportunity_rate = positive_amount("opportunity_rate", opportunity_rate)
         self.preventive_cost = amount("preventive_cost", preventive_cost)
         self.failure_cost = amount("failure_cost", failure_cost)
         self._decay = self.opportunity_rate + self._r
@@ -133,10 +138,9 @@ class OpportunityBlockReplacement(_OpportunityPolicy):
         )
 
     def _grid(self) -> FloatArray:
-        life, grid = self._life, super()._grid()
+        life = self._life
         end = np.clip(life.isf(1e-3), 6 * life.median, 60 * life.median)
-        even = np.linspace(0, end, int(np.clip(8 * end / life.spread, 64, 4000)))
-        return np.union1d(grid[grid < end], even)
+        return np.append(0.0, life.block_grid(end))
 
 
 def _after_wait(function: Function, knots: FloatArray, decay: float) -> Function:

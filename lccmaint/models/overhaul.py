@@ -22,7 +22,7 @@ from numpy.typing import ArrayLike
 
 from lccmaint.core import checks
 from lccmaint.core.checks import FloatArray
-from lccmaint.core.discounting import continuous_rate
+from lccmaint.core.fixed import Fixed
 from lccmaint.core.search import NEGLIGIBLE
 from lccmaint.errors import InputError
 from lccmaint.models.improvement import Since, checked_since
@@ -52,12 +52,14 @@ class OverhaulOptimum:
 
     @property
     def overhauls(self) -> int:
+        """The number of overhauls in a life."""
         return len(self.overhaul_times)
 
 
-class Overhaul:
+class Overhaul(Fixed):
     """Equipment that is overhauled some number of times and then replaced.
 
+    A new machine costs `replacement_cost`, and each overhaul `overhaul_cost`.
     `operating_cost` is a function of age, a list of polynomial coefficients from the constant up,
     or a table {age: cost}. `improvement` is any function of the time `since` the last "overhaul"
     or "replacement"; without one the equipment is only replaced. `discount_rate` is the effective
@@ -83,22 +85,19 @@ class Overhaul:
         if (overhaul_cost is None) != (improvement is None):
             raise InputError("give both overhaul_cost and improvement, or neither")
         self._curve = OperatingCost(operating_cost)
-        self.replacement_cost = checks.single(
-            "replacement_cost", checks.positive("replacement_cost", replacement_cost)
-        )
+        self.replacement_cost = checks.positive_amount("replacement_cost", replacement_cost)
         price = 0.0 if overhaul_cost is None else overhaul_cost
-        self.overhaul_cost = checks.single(
-            "overhaul_cost", checks.non_negative("overhaul_cost", price)
-        )
+        self.overhaul_cost = checks.amount("overhaul_cost", price)
         self.improvement = improvement
         self._effect = (
             np.zeros_like if improvement is None else elementwise("improvement", improvement)
         )
         self.since = checked_since(since)
-        self.continuous_rate = checks.single("discount_rate", continuous_rate(discount_rate))
+        self.discount_rate = checks.amount("discount_rate", discount_rate)
+        self._r = float(np.log1p(self.discount_rate))
 
     def operating_cost(self, age: ArrayLike, overhaul_times: ArrayLike = ()) -> Any:
-        """The operating cost at each age, after the overhauls done by then."""
+        """The operating cost at each `age`, after the `overhaul_times` that have passed."""
         age = checks.non_negative("age", age)
         self._curve.require_known("age", age.max(initial=0.0))
         times = self._checked_times(overhaul_times, np.inf)
@@ -112,7 +111,7 @@ class Overhaul:
         *,
         overhauls: int | None = None,
     ) -> Any:
-        """The cost q of overhauls at the given times, or of so many at equal intervals.
+        """The cost q of a life with overhauls at `overhaul_times`, or so many equally spaced.
 
         With discounting it is the level flow of the same present value: r times that value.
         """
@@ -137,9 +136,10 @@ class Overhaul:
     ) -> OverhaulOptimum:
         """The global optimum over the number of overhauls, their times and the replacement age.
 
-        `overhauls` fixes the number. Without a `max_age` the search runs to the end of a table,
-        or else to 256 times the best age without overhauls. An operating cost that never rises
-        leaves nothing to undo: the answer is then neither to replace nor to overhaul.
+        `spacing` is "equal" or "free". `overhauls` fixes the number, and `max_overhauls` caps it.
+        Without a `max_age` the search runs to the end of a table, or else to 256 times the best
+        age without overhauls. An operating cost that never rises leaves nothing to undo: the
+        answer is then neither to replace nor to overhaul.
         """
         if spacing not in ("equal", "free"):
             raise InputError(f"spacing must be 'equal' or 'free', not {spacing!r}")
@@ -149,7 +149,7 @@ class Overhaul:
         else:
             fixed = self._checked_count("overhauls", overhauls or 0)
             counts = range(fixed, fixed + 1)
-        span = self._curve.age_range(self.replacement_cost, self.continuous_rate, max_age)
+        span = self._curve.age_range(self.replacement_cost, self._r, max_age)
         never = OverhaulOptimum(
             np.inf, (), span.never, at_edge=False, negative_operating_cost=False
         )
@@ -169,7 +169,7 @@ class Overhaul:
 
     def _cycle(self, oldest: float = 0.0) -> Cycle:
         """The life cycle, able to cost any replacement age up to `oldest`."""
-        r = self.continuous_rate
+        r = self._r
         spent = self._curve.integral(r, oldest) if oldest else np.zeros_like
         return Cycle(spent, self.replacement_cost, self.overhaul_cost, self._effect, self.since, r)
 

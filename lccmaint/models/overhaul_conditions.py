@@ -33,7 +33,7 @@ class Condition:
 
 def first_order_conditions(model: Overhaul, best: OverhaulOptimum) -> list[Condition]:
     """The conditions that apply to the model's optimum at free intervals."""
-    if model.continuous_rate or best.at_edge or best.replacement_age == np.inf:
+    if model.discount_rate or best.at_edge or best.replacement_age == np.inf:
         raise InputError("the conditions are for an undiscounted optimum inside the allowed range")
     marks = np.array([0.0, *best.overhaul_times, best.replacement_age])
     if isinstance(model.improvement, LinearImprovement):

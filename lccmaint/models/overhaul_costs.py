@@ -83,7 +83,7 @@ class OperatingCost:
         """Where to search, from a rough survey of the cost without overhauls."""
         limit = self.last_age
         if max_age is not None:
-            limit = checks.single("max_age", checks.positive("max_age", max_age))
+            limit = checks.positive_amount("max_age", max_age)
             self.require_known("max_age", limit)
         ages, costs = self._survey(limit)
         if not self._rises(limit) and not self._rises(self.last_age):

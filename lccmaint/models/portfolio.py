@@ -13,6 +13,7 @@ Where the hazard falls again at great ages, V(∞) can be below V(0): such an as
 """
 
 from collections.abc import Iterator, Mapping
+from copy import deepcopy
 from functools import cached_property
 from typing import Any
 
@@ -20,8 +21,9 @@ import numpy as np
 from numpy.polynomial import laguerre
 from numpy.typing import ArrayLike
 
-from lccmaint.core.checks import FloatArray, non_negative, positive, single, whole_number
-from lccmaint.core.discounting import annuity, continuous_rate, discount
+from lccmaint.core.checks import FloatArray, amount, non_negative, positive, whole_number
+from lccmaint.core.discounting import annuity, discount
+from lccmaint.core.fixed import Fixed
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.quadrature import gauss
 from lccmaint.core.search import Optimum
@@ -34,11 +36,12 @@ _DAY = 1 / 365.25
 _POINTS_AT_ONCE = 100_000
 
 
-class Portfolio:
+class Portfolio(Fixed):
     """Assets that fail independently. `age` and the costs are one number, or one for each asset.
 
     `lifetime` is a frozen distribution, whose parameters may be arrays. With `asset_class`, it maps
     each class to such a distribution, whose arrays then run over the assets of that class.
+    The costs and `discount_rate` are as for `AgeReplacement`. Time is in years.
     """
 
     def __init__(
@@ -58,8 +61,8 @@ class Portfolio:
             "preventive_cost", positive("preventive_cost", preventive_cost)
         )
         self.failure_cost = self._each("failure_cost", positive("failure_cost", failure_cost))
-        self.discount_rate = discount_rate
-        self._r = single("discount_rate", continuous_rate(discount_rate))
+        self.discount_rate = amount("discount_rate", discount_rate)
+        self._r = float(np.log1p(self.discount_rate))
         if isinstance(lifetime, Mapping) != (asset_class is not None):
             raise InputError(
                 "asset_class and a lifetime that maps classes to distributions go together"
@@ -80,10 +83,10 @@ class Portfolio:
 
     def optimum(self) -> Optimum:
         """Each asset's optimal age, infinite where it should run to failure, and its cost rate."""
-        return self._optimum
+        return deepcopy(self._optimum)
 
     def cost_rate(self, interval: ArrayLike) -> FloatArray:
-        """Each asset's cost a year, from new, if it is replaced at this age."""
+        """Each asset's cost a year, from new, if it is replaced at the age `interval`."""
         ages = self._each("interval", positive("interval", interval, infinite=True))
         rates = np.empty(self.age.size)
         for policy, members in self._policies:
@@ -101,8 +104,8 @@ class Portfolio:
             shares[members] = life.sf(self.age[members])
         return shares
 
-    def forecast(self, years: int, next_replacement: ArrayLike | None = None) -> Forecast:
-        """Expected replacements and spending in each year, undiscounted.
+    def forecast(self, years: int, *, next_replacement: ArrayLike | None = None) -> Forecast:
+        """Expected replacements and spending in each of the next `years`, undiscounted.
 
         Overdue assets are replaced at once, unless `next_replacement` gives other times.
         """
@@ -117,18 +120,26 @@ class Portfolio:
         return Forecast(preventive, corrective, planned, unplanned, np.sqrt(variance))
 
     def simulate(
-        self, years: int, runs: int, seed: int = 0, next_replacement: ArrayLike | None = None
+        self,
+        years: int,
+        histories: int,
+        *,
+        seed: int = 0,
+        next_replacement: ArrayLike | None = None,
     ) -> FloatArray:
-        """The spending in each year (columns) of random futures (rows), life by life."""
-        years, runs = whole_number("years", years), whole_number("runs", runs)
-        generator = np.random.default_rng(seed)
+        """The spending in each of `years` (columns) of so many random `histories` (rows).
+
+        The same `seed` gives the same histories. `next_replacement` is as for `forecast`.
+        """
+        years, histories = whole_number("years", years), whole_number("histories", histories)
+        generator = np.random.default_rng(whole_number("seed", seed, least=0))
         return sum(
             (
-                assets.simulate(years, runs, generator)
+                assets.simulate(years, histories, generator)
                 for group in self._assets(next_replacement)
-                for assets in group.parts(True, _POINTS_AT_ONCE // runs)
+                for assets in group.parts(True, _POINTS_AT_ONCE // histories)
             ),
-            np.zeros((runs, years)),
+            np.zeros((histories, years)),
         )
 
     def plan(self, budget: ArrayLike, years: int) -> Plan:

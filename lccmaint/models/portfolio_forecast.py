@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 from scipy import fft, special
 
-from lccmaint.core.checks import FloatArray
+from lccmaint.core.checks import FloatArray, confidence_level
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.quadrature import gauss
 from lccmaint.errors import InputError
@@ -49,8 +49,7 @@ class Forecast:
 
         They come from the gamma distribution with the same mean and variance.
         """
-        if not 0 < level < 1:
-            raise InputError(f"level must lie between 0 and 1, such as 0.9, not {level}")
+        level = confidence_level(level)
         spread = np.maximum(self.spending_sd / np.maximum(self.spending, 1e-300), 1e-6)
         low, high = (
             self.spending * special.gammaincinv(spread**-2, share) * spread**2

@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 from scipy.interpolate import make_interp_spline
 
-from lccmaint.core.checks import FloatArray, Function, amount, positive
+from lccmaint.core.checks import FloatArray, Function, amount, positive_amount
 from lccmaint.core.discounting import annuity, discount
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.policy import Cycle, IntervalPolicy
@@ -94,8 +94,7 @@ class UncertainReplacement(IntervalPolicy):
         discount_rate: float,
     ) -> None:
         super().__init__(amount("discount_rate", discount_rate))
-        positive("preventive_cost", preventive_cost)
-        self.preventive_cost = amount("preventive_cost", preventive_cost)
+        self.preventive_cost = positive_amount("preventive_cost", preventive_cost)
         self.failure_cost = amount("failure_cost", failure_cost)
         self._log_times = _resolving(families)
         mean = np.zeros(len(self._log_times))

@@ -38,7 +38,7 @@ class ReplacementPolicy(IntervalPolicy):
         self._shape = self._broadcast()
 
     def present_value_sd(self, interval: ArrayLike) -> FloatArray:
-        """Standard deviation of the discounted cost over an unbounded horizon."""
+        """Standard deviation of the discounted cost for ever of this `interval`."""
         require_discounting(self.discount_rate)
         interval = positive("interval", interval, infinite=True)
         shape = self._broadcast(interval=interval.shape)
@@ -73,7 +73,7 @@ class ReplacementPolicy(IntervalPolicy):
         """The policies at a flat index, once the arguments are broadcast to `shape`."""
         part = copy(self)
         for name in ("preventive_cost", "failure_cost", "discount_rate", "initial_cost", "_r"):
-            setattr(part, name, pick(getattr(self, name), shape, index))
+            vars(part)[name] = pick(getattr(self, name), shape, index)
         part._life = self._life.take(shape, index)
         part._shape = part._broadcast()
         if self._one_case:

@@ -22,6 +22,7 @@ from scipy import fft, stats
 
 from lccmaint.core.checks import FloatArray, Function, amount, finite, whole_number
 from lccmaint.core.discounting import annuity, capital_recovery, discount, present_worth
+from lccmaint.core.fixed import Fixed
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.renewal import RenewalFunction
 from lccmaint.errors import InputError
@@ -47,11 +48,12 @@ class Steps:
     annual_cost: Any
 
     def at(self, index: int) -> "Steps":
+        """The values at one place on the grid, such as a model's `index(interval)`."""
         return Steps(*(float(values[index]) for values in vars(self).values()))
 
 
-class _Stepwise(ABC):
-    """Time is in years. `operating_cost` is any function of age, in money a year."""
+class _Stepwise(Fixed, ABC):
+    """The grid of steps, and what happens to a new asset in each."""
 
     def __init__(
         self,
@@ -101,14 +103,18 @@ class _Stepwise(ABC):
 
     @abstractmethod
     def steps(self, method: Method) -> Steps:
-        """Every intermediate value, at each of `times` as the interval."""
+        """Every intermediate value, at each of `times` as the interval.
+
+        `method` is "ending" or "beginning", for where a cycle has its planned replacement, or
+        "formula" for the renewal formula.
+        """
 
     @abstractmethod
     def _never(self, method: Method) -> float:
         """The annual cost of running to failure."""
 
     def optimum(self, method: Method = "formula") -> Steps:
-        """The cheapest interval that is reliable enough. It is infinite if none pays."""
+        """The `steps(method)` of the cheapest reliable enough interval; infinite if none pays."""
         steps = self.steps(method)
         allowed = np.flatnonzero(self.reliability >= self.minimum_reliability)
         if not allowed.size:
@@ -137,7 +143,16 @@ class _Stepwise(ABC):
 
 
 class StepwiseAgeReplacement(_Stepwise):
-    """Equations 5 to 17: replace at failure or at age T."""
+    """Replace at failure or at age T, costed in whole steps (paper 1, equations 5 to 17).
+
+    Time is in years, cut into `steps_per_year`. `operating_cost` is any function of age, in money
+    a year. At least the share `minimum_reliability` must survive to T. The other arguments are
+    those of `AgeReplacement`, as single numbers.
+
+    `times` holds the end of each `step`, `failure_chance` the chance of failing in it, and
+    `reliability` that of surviving it. `sampled` says whether those chances are samples of the
+    density, which they are if their `sample_sum` is near one.
+    """
 
     def steps(self, method: Method) -> Steps:
         running = self._running * self._alive
@@ -182,7 +197,10 @@ class StepwiseAgeReplacement(_Stepwise):
 
 
 class StepwiseBlockReplacement(_Stepwise):
-    """Equations 18 to 29, for one asset: replace at each failure, and every T years."""
+    """Replace one asset at each failure and every T years (paper 1, equations 18 to 29).
+
+    The arguments and attributes are those of `StepwiseAgeReplacement`.
+    """
 
     @cached_property
     def failures(self) -> FloatArray:

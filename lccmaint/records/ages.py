@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from lccmaint.core.checks import FloatArray, positive, single
+from lccmaint.core.checks import FloatArray, positive_amount
 from lccmaint.errors import InputError
 from lccmaint.records.cells import CALENDAR_UNITS_PER_YEAR, UNITS, YEAR, odd_unit, word
 from lccmaint.records.table import Column, Table
@@ -143,7 +143,7 @@ def time_unit(
     if usage_per_year is not None:
         if unit == "years":
             raise InputError(f"{table.file}: ages are in years already. Remove `usage_per_year`.")
-        per_year = single("usage_per_year", positive("usage_per_year", usage_per_year))
+        per_year = positive_amount("usage_per_year", usage_per_year)
     elif not yearly or unit == "years":
         return TimeUnit(unit)
     if per_year is None:

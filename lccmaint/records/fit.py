@@ -14,7 +14,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 from scipy import optimize, special
 
-from lccmaint.core.checks import FloatArray
+from lccmaint.core.checks import FloatArray, confidence_level
 from lccmaint.errors import InputError
 from lccmaint.records.likelihood import FAMILIES, Likelihood
 from lccmaint.records.sample import Sample
@@ -75,8 +75,7 @@ class LifetimeFit:
 
     def _edge(self, level: float) -> tuple[dict[str, FloatArray], Any]:
         """Parameters where rays from the maximum leave the region, and which rays never do."""
-        if not 0 < level < 1:
-            raise InputError(f"level must lie between 0 and 1, such as 0.95, not {level}")
+        level = confidence_level(level)
         if level in self._edges:
             return self._edges[level]
         family, reach = FAMILIES[self.distribution], special.ndtri(0.5 + level / 2)

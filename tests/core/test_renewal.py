@@ -6,7 +6,8 @@ from references import WEIBULL, gamma_renewals
 from scipy import special, stats
 
 import lccmaint as lm
-from lccmaint.core.renewal import renewal_density
+from lccmaint.core.lifetime import Lifetime
+from lccmaint.core.renewal import RenewalFunction
 
 
 @given(st.floats(0.3, 300), st.sampled_from([1e-6, 2, 1e9]), st.sampled_from([0, 0.02, 1.5]))
@@ -37,7 +38,8 @@ def test_late_times_follow_the_asymptote():
 
 def test_the_density_of_two_exponential_stages():
     times = np.array([0.1, 1, 7])
-    assert renewal_density(stats.gamma(2), times) == pytest.approx(-np.expm1(-2 * times) / 2)
+    density = RenewalFunction(Lifetime(stats.gamma(2))).density(times)
+    assert density == pytest.approx(-np.expm1(-2 * times) / 2)
 
 
 def test_lifetimes_times_and_rates_broadcast():

@@ -57,7 +57,7 @@ def test_the_forecast_matches_a_simulation(life, age, wait):
     portfolio = lm.Portfolio(life, age=age, **COSTS, discount_rate=0.05)
     interval = lm.AgeReplacement(life, **COSTS, discount_rate=0.05).optimum().interval
     assert portfolio.optimum().interval == approx([interval], rel=1e-5)
-    forecast = portfolio.forecast(years, wait)
+    forecast = portfolio.forecast(years, next_replacement=wait)
     wait = max(interval - age, 0) if wait is None else wait
     planned, failed = futures(life, age, wait, portfolio.optimum().interval[0], years, runs)
     spending = planned + 5 * failed
