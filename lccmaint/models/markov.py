@@ -236,15 +236,16 @@ class MarkovDecisionProcess(Fixed):
 
         `start` is a state or the share in each state; by default it is the first state.
         """
-        scores, begin, costs = self._scores(condition), self._start(start), self._choices.costs
-        budget, least = _bound("budget", budget), self._least(begin, costs)
+        scores, begin = self._scores(condition), self._start(start)
+        costs = self._visible_costs(begin)
+        budget, least = _bound("budget", budget), self._least(begin, self._choices.costs)
         if not budget >= (least - 1e-9 * abs(least)) * self._annualising:
             raise InputError(
                 f"budget {budget:,.10g} is infeasible: the least that would do is "
                 f"{least * self._annualising:,.10g} a period"
             )
         ceiling = float(np.clip(budget / self._annualising, least, costs.max()))
-        plan = self._constrained(begin, scores, -scores, (costs, ceiling))
+        plan = self._constrained(begin, costs, scores, -scores, (costs, ceiling))
         most = -self._least(begin, -scores)
         if plan.condition < most - 1e-9 * abs(most):
             return plan
@@ -266,7 +267,8 @@ class MarkovDecisionProcess(Fixed):
                 f"{most:,.10g}"
             )
         ceiling = -float(np.clip(floor, scores.min(), most))
-        return self._constrained(begin, scores, self._choices.costs, (-scores, ceiling))
+        costs = self._visible_costs(begin)
+        return self._constrained(begin, costs, scores, costs, (-scores, ceiling))
 
     @property
     def _annualising(self) -> float:
@@ -292,9 +294,23 @@ class MarkovDecisionProcess(Fixed):
         _, gain, bias, _ = improve(replace(self._choices, costs=prices))
         return float(start @ self._mean(gain, bias))
 
+    def _visible_costs(self, start: FloatArray) -> FloatArray:
+        """Costs that give every policy its true mean, even if rare transitions are dropped.
+
+        HiGHS reads a probability below 1e-9 as zero, and would miss a rare disaster. Charging each
+        action with the change that it brings in the state's value moves that cost to its cause.
+        """
+        choices = self._choices
+        if choices.factor * choices.transitions.data.min() > 1e-8:
+            return choices.costs
+        values = improve(choices)[2]
+        level = (1 - choices.factor) * (start @ values)
+        return choices.prices(values) - values[choices.state] + level
+
     def _constrained(
         self,
         start: FloatArray,
+        costs: FloatArray,
         scores: FloatArray,
         prices: FloatArray,
         cap: tuple[FloatArray, float],
@@ -309,10 +325,10 @@ class MarkovDecisionProcess(Fixed):
         attained = all(
             abs(start @ self._mean(*evaluate(chain, mixing @ x, choices.factor)) - shares @ x)
             <= 1e-5 * shares @ abs(x) + 1e-9 * abs(x).max()
-            for x in (choices.costs, scores)
+            for x in (costs, scores)
         )
         return ConstrainedPolicy(
-            cost_rate=float(shares @ choices.costs) * self._annualising,
+            cost_rate=float(shares @ costs) * self._annualising,
             condition=float(shares @ scores),
             shares=self._nested(shares),
             probabilities=self._nested(chances * reached),

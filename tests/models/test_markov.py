@@ -219,26 +219,27 @@ def test_bad_input(call, message):
         call()
 
 
+def risky(chance, rate):
+    """Worn assets risk a disaster whose expected cost is 30, whatever its chance."""
+    worn = {
+        "wait": (60, {"worn": 1 - chance, "ruined": chance}),
+        "renew": (300, {"good": 1}),
+    }
+    options = {
+        "ruined": {"rebuild": (30 / chance, {"good": 1})},
+        "good": {
+            "wait": (0, {"good": 0.5, "worn": 0.5}),
+            "paint": (55, {"good": 0.9, "worn": 0.1}),
+        },
+        "worn": worn,
+    }
+    return MarkovDecisionProcess(options, discount_rate=rate)
+
+
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("rate", [0, 0.05])
 def test_a_ruinous_state_does_not_hide_the_savings_in_others(rate, method):
-    def process(chance):
-        """Worn assets risk a disaster whose expected cost is 30, whatever its chance."""
-        worn = {
-            "wait": (60, {"worn": 1 - chance, "ruined": chance}),
-            "renew": (300, {"good": 1}),
-        }
-        options = {
-            "ruined": {"rebuild": (30 / chance, {"good": 1})},
-            "good": {
-                "wait": (0, {"good": 0.5, "worn": 0.5}),
-                "paint": (55, {"good": 0.9, "worn": 0.1}),
-            },
-            "worn": worn,
-        }
-        return MarkovDecisionProcess(options, discount_rate=rate)
-
-    rare, rarer = process(1e-8).optimum(), process(1e-14).optimum(method)
+    rare, rarer = risky(1e-8, rate).optimum(), risky(1e-14, rate).optimum(method)
     assert rarer.actions == rare.actions
     assert rarer.cost_rate[1:] == pytest.approx(rare.cost_rate[1:])
 
@@ -251,3 +252,13 @@ def test_a_long_run_that_rests_on_rounding_error_is_refused(chance):
         process.optimum()
     with pytest.raises(InputError, match="too rare"):
         process.evaluate({"good": "wait", "poor": "wait"})
+
+
+@pytest.mark.parametrize("rate", [0, 0.05])
+def test_a_constrained_plan_counts_a_rare_disaster(rate):
+    def plans(chance):
+        process, scores = risky(chance, rate), {"good": 1, "worn": 0, "ruined": 0}
+        cost = process.least_cost(scores, 0.5, start="worn").cost_rate
+        return cost, process.best_condition(scores, cost, start="worn").condition
+
+    assert plans(1e-12) == pytest.approx(plans(1e-7), rel=1e-5)
