@@ -8,14 +8,16 @@ digits near it.
 import numpy as np
 from numpy.typing import ArrayLike
 
-from lccmaint.core.checks import FloatArray, finite, non_negative, plain, positive
+from lccmaint.core.checks import FloatArray, common_shape, finite, non_negative, plain, positive
 from lccmaint.errors import InputError
 
 
 def present_worth(rate: ArrayLike, periods: ArrayLike) -> FloatArray:
     """Today's value of one unit due after n periods: (P/F, i, n) = (1 + i)^-n."""
+    r = continuous_rate(rate, "rate")
     periods = non_negative("periods", periods, infinite=True)
-    return plain(discount(continuous_rate(rate, "rate"), periods))
+    common_shape(rate=r.shape, periods=periods.shape)
+    return plain(discount(r, periods))
 
 
 def capital_recovery(rate: ArrayLike, periods: ArrayLike) -> FloatArray:
@@ -25,12 +27,15 @@ def capital_recovery(rate: ArrayLike, periods: ArrayLike) -> FloatArray:
     """
     r = continuous_rate(rate, "rate")
     periods = positive("periods", periods, infinite=True)
+    common_shape(rate=r.shape, periods=periods.shape)
     return plain(np.exp(r) * annuity(r, 1.0) / annuity(r, periods))
 
 
 def capitalised_worth(annual_cost: ArrayLike, rate: ArrayLike) -> FloatArray:
     """Today's value of a cost paid at the end of every period for ever: A / i."""
-    return plain(finite("annual_cost", annual_cost) / require_discounting(rate, "rate"))
+    cost, rate = finite("annual_cost", annual_cost), require_discounting(rate, "rate")
+    common_shape(annual_cost=cost.shape, rate=rate.shape)
+    return plain(cost / rate)
 
 
 def continuous_rate(rate: ArrayLike, name: str = "discount_rate") -> FloatArray:

@@ -154,7 +154,10 @@ class MarkovDecisionProcess(Fixed):
             raise InputError("a decision process needs at least one state with an action")
         rows, size = moves.shape
         state, action = np.array(state_indices), np.array(action_indices)
-        cost = np.array(costs, dtype=float)
+        try:
+            cost = np.array(costs, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError("costs must be numbers, one for each row") from None
         if not state.shape == action.shape == cost.shape == (rows,):
             raise InputError(
                 "state_indices, action_indices and costs need one entry for each row of transitions"

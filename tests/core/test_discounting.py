@@ -25,3 +25,9 @@ def test_for_ever():
 def test_what_is_no_rate_is_refused(rate):
     with pytest.raises(ValueError, match="rate must be"):
         lm.present_worth(rate, 1)
+
+
+@pytest.mark.parametrize("factor", [lm.present_worth, lm.capital_recovery, lm.capitalised_worth])
+def test_arrays_that_do_not_fit_are_named(factor):
+    with pytest.raises(ValueError, match="rate has shape"):
+        factor([0.1, 0.2], [1, 2, 3])
