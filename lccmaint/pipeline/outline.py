@@ -65,7 +65,8 @@ def _cell_blocks(cell: NotebookNode, show_code: bool) -> Iterator[Block]:
         for data in cell.get("attachments", {}).values():
             yield from _rich(data)
     elif cell.cell_type == "code":
-        if show_code and cell.source.strip():
+        folded = cell.metadata.get("jupyter", {}).get("source_hidden")
+        if show_code and cell.source.strip() and not folded:
             yield {"kind": "code", "text": cell.source}
         for output in _joined(cell.outputs):
             if "data" in output:

@@ -4,6 +4,7 @@ import os
 import shlex
 from pathlib import Path
 
+import nbformat
 import pytest
 from bs4 import BeautifulSoup
 from pypdf import PdfReader
@@ -96,11 +97,15 @@ def test_the_printed_command_gives_the_same_bytes_elsewhere(made, tmp_path):
 
 
 def test_show_code_and_a_script_that_our_fonts_lack():
-    write_notebook("own.ipynb", "price  # remark in code")
+    write_notebook("own.ipynb", "price  # remark in code", "print('shown')  # folded away")
+    notebook = nbformat.read("own.ipynb", 4)
+    notebook.cells[-1].metadata["jupyter"] = {"source_hidden": True}
+    nbformat.write(notebook, "own.ipynb")
     result = lccmaint("run", "own.ipynb", "--show-code", "--set=title=水門")
     assert "letters" in result.stderr
     text = pdf_text("reports/own/report.pdf")
     assert "remark in code" in text and ("水" in text or "[U+6C34]" in text)
+    assert "shown" in text and "folded away" not in text
     assert "<h1>水門</h1>" in Path("reports/own/report.html").read_text(encoding="utf-8")
 
 

@@ -133,7 +133,10 @@
       block(above: 0.6em, caption(item))
     })
   } else if item.kind == "code" {
-    block(width: 100%, inset: 8pt, fill: rgb("#f5f6f8"), raw(item.text, lang: "python", block: true))
+    block(width: 100%, inset: 8pt, fill: rgb("#f5f6f8"), {
+      show raw: set text(7.4pt)  // 100 columns fit
+      raw(item.text, lang: "python", block: true)
+    })
   } else if item.kind == "printed" {
     block(breakable(raw(item.text, block: true)))
   } else if item.kind == "hashes" {
