@@ -31,6 +31,7 @@ class Usage:
 def watch(folder: Path, *commands: Command) -> Usage:
     """Run the commands one after another, and sample their processes every 100 ms."""
     environment = os.environ | {"PATH": f"{BIN}{os.pathsep}{os.environ['PATH']}"}
+    environment["PYTHONPATH"] = str(folder)
     start, before, peak = time.perf_counter(), _children_cpu(), 0
     cpu: dict[int, float] = {}
     for command in commands:
@@ -62,6 +63,8 @@ def runs() -> Iterator[tuple[str, Usage, str, bool | None]]:
     with TemporaryDirectory() as name:
         folder, ours = Path(name), [BIN / "lccmaint", "run"]
         study = PARAMS / "published" / f"{STUDY}.yaml"
+        # JupyterLab brings a slow optional import that lccmaint skips. To be fair, so do these.
+        (folder / "sitecustomize.py").write_text("import sys; sys.modules['rfc3987_syntax'] = None")
         stock = (
             [BIN / "papermill", notebook_path(STUDY), "stock.ipynb", "-f", study],
             [BIN / "jupyter", "nbconvert", "--to", "html", "stock.ipynb"],
