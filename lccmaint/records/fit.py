@@ -88,7 +88,7 @@ class LifetimeFit:
         def leave(ray: FloatArray) -> float:
             for inner, outer in ((0, 1.25), (1.25, 2.5), (2.5, _FURTHEST)):
                 if excess(outer, ray) > 0:
-                    return optimize.brentq(excess, inner, outer, args=(ray,), xtol=1e-5)
+                    return optimize.brentq(excess, inner, outer, args=(ray,), xtol=1e-8)
             return _FURTHEST
 
         turns = np.linspace(0, 2 * np.pi, _DIRECTIONS if self._theta.size == 2 else 2, False)

@@ -207,3 +207,15 @@ def test_bad_input(arguments, message):
 def test_a_likelihood_without_a_maximum_gives_no_number(records, family):
     with pytest.raises(InputError, match="does not converge"):
         lm.fit_lifetime(**records, distribution=family)
+
+
+@pytest.mark.parametrize("distribution", ["weibull", "lognormal", "gamma", "normal"])
+def test_rounding_noise_does_not_move_the_confidence_region(distribution):
+    """Another processor adds such noise, and an auditor's rerun must still agree."""
+    lives = 10 * np.random.default_rng(3).weibull(3, 60)
+    first, second = (
+        lm.fit_lifetime(np.minimum(lives, 11) * nudge, lives < 11, distribution=distribution)
+        for nudge in (1, 1 + 1e-12)
+    )
+    for name, edge in first.plausible_parameters().items():
+        assert second.plausible_parameters()[name] == approx(edge, rel=2e-7)
