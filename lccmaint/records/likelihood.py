@@ -177,7 +177,7 @@ class Likelihood:
             step = axes @ slope
             if slope @ slope < 1e-11 and bends.min() > 0.1:
                 # Rounding decides how the axes are turned, but not their triangular root.
-                root = np.linalg.qr(axes.T, mode="r").T
+                root = np.linalg.qr(axes.T).R.T
                 spread = root * np.sign(np.diag(root)) / np.sqrt(self.failures)
                 return (theta + step, spread) if np.linalg.norm(spread[-1]) < 10 else None
             step /= max(1.0, np.abs(step[1:]).sum())

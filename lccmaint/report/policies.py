@@ -132,7 +132,8 @@ class Policies(dict[str, Policy]):
 
     def simulator(self, key: str, criterion: str) -> Simulator:
         """Random numbers of this check's own, the same whichever other sections run."""
-        return Simulator(CYCLES, seed=int.from_bytes(f"{key} {criterion}".encode()))
+        own = int.from_bytes(f"{key} {criterion}".encode())
+        return Simulator(CYCLES, seed=own + self.report.parameters.seed)
 
     def compare(self, label: str, criterion: str, formula: float, estimate: Estimate) -> None:
         """Add a row to the evidence."""

@@ -147,3 +147,12 @@ def test_bad_parameters(values, message):
 def test_a_section_that_the_inputs_do_not_allow_is_left_out_unless_asked_for():
     study = Parameters.read({"lifetime": WEIBULL})
     assert (study.wants("replacement"), study.wants("condition")) == (True, False)
+
+
+def test_the_seed_moves_the_simulation_and_not_the_formula(run_notebook):
+    first, second = (
+        run_notebook("maintenance_models", sections=["delay_time"], seed=seed).results["simulation"]
+        for seed in (0, 1)
+    )
+    assert first[0]["formula"] == second[0]["formula"]
+    assert first[0]["simulated"] != second[0]["simulated"]

@@ -122,7 +122,7 @@ def sample_path(report: Report, model: Any, interval: float, limit: float) -> Ax
     process, level = model.process, model.failure_level
     life = _mean_life(model)
     parts = int(np.clip(200 * interval / life, 1, 400))
-    step, random = interval / parts, np.random.default_rng(1)
+    step, random = interval / parts, np.random.default_rng(1 + report.parameters.seed)
     count = min(int(3 * max(life, interval) / step), 6000)
     path, seen = [(0.0, 0.0)], []
     renewed: list[tuple[float, float]] = []

@@ -1,4 +1,5 @@
 # Mazzuchi, van Noortwijk and Kallen. The review prints no numbers, only statements.
+ignores: [seed]
 claims:
   - id: vanishing_rate
     source: Section 3

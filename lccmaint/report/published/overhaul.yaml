@@ -1,5 +1,5 @@
 # Paper 4, on overhaul and replacement.
-ignores: [trial_discount_rate]
+ignores: [trial_discount_rate, seed]
 claims:
   - {id: equal_is_best, source: Section 2, what: Equal intervals are best in model 1, published: true}
   - {id: models_1_and_4, source: Section 2, what: Models 1 and 4 coincide, published: true}

@@ -14,6 +14,7 @@ from lccmaint.report.schemas.fields import (
     Probability,
     Rate,
     Text,
+    Whole,
 )
 from lccmaint.report.schemas.lifetime import Distribution, Lifetime
 
@@ -274,6 +275,7 @@ class Parameters(Study):
         | {"measurement_sd": 3, "readings": [{"age": age, "level": x} for age, x in READINGS]},
         "An uncertain rate of wear, and its readings",
     )
+    seed: Whole = parameter(0, "Seed of the simulations")
 
     @field_validator("sections", mode="before")
     @classmethod

@@ -78,6 +78,7 @@ class Parameters(Study):
     max_overhauls: Annotated[Whole, Field(le=200)] = parameter(
         50, "Greatest number of overhauls in one life"
     )
+    seed: Whole = parameter(0, "Seed of the random schedules that compare models 1 and 4")
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
