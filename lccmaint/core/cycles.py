@@ -345,7 +345,8 @@ class ContinuousRenewal(_Renewal):
             return self._cycle if life is None else self._outcomes(life, knots)
 
         if life is None:  # A sample's own error leaves no use for more digits.
-            limit, detail, tolerance = lengths.max(), lengths.mean() / 8, 0.01 / lengths.size**0.5
+            limit, detail = float(lengths.max()), float(lengths.mean()) / 8
+            tolerance = 0.01 / lengths.size**0.5
         else:
             limit, detail, tolerance = self._limit, life.spread / 2, 1e-10
         moments = [

@@ -169,8 +169,8 @@ class Fleet(Fixed):
         if not self._wears(practice, last):
             # AEC/V discounts a vehicle's busy years least, which alone can make a standard look
             # best. So the standard must also beat "never" on the fleet's level yearly outlay.
-            outlay = self.running_cost(self.usage(best, practice=practice)).mean()
-            outlay += self._capital(best) * capital_recovery(self.discount_rate, best)
+            outlay = float(self.running_cost(self.usage(best, practice=practice)).mean())
+            outlay += float(self._capital(best) * capital_recovery(self.discount_rate, best))
             never = self._never(practice)
             if never <= max(cost, outlay) + 1e-12 * abs(never):
                 return FleetOptimum(np.inf, never, at_edge=False)
