@@ -3,6 +3,7 @@ import os
 from pathlib import Path
 from types import SimpleNamespace
 
+import openpyxl
 import pytest
 from hypothesis import settings
 
@@ -21,6 +22,27 @@ def field_data():
     if not folder:
         pytest.skip("LCCMAINT_FIELD_DATA does not name the folder of field data")
     return Path(folder)
+
+
+@pytest.fixture
+def save(tmp_path):
+    """Write text or bytes as a CSV file, and rows or {sheet: rows} as a workbook."""
+
+    def write(content, name=None):
+        if isinstance(content, str | bytes):
+            path = tmp_path / (name or "table.csv")
+            path.write_bytes(content.encode() if isinstance(content, str) else content)
+            return path
+        book, path = openpyxl.Workbook(), tmp_path / (name or "table.xlsx")
+        book.remove(book.active)
+        for title, rows in (content if isinstance(content, dict) else {"Data": content}).items():
+            sheet = book.create_sheet(title)
+            for row in rows:
+                sheet.append(row)
+        book.save(path)
+        return path
+
+    return write
 
 
 @pytest.fixture

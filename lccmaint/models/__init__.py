@@ -1,1 +1,1 @@
-"""Maintenance policies, one a module."""
+"""Maintenance policies and costing. A family of several modules has a folder."""

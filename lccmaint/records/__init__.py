@@ -1,1 +1,1 @@
-"""Reading tables of records, and fitting models to them."""
+"""From files to tables, with every row accounted for."""

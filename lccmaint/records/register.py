@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 
 from lccmaint.core.checks import FloatArray
+from lccmaint.core.families import FREEZE, PARAMETERS
 from lccmaint.errors import InputError
 from lccmaint.records.ages import (
     AGE_HEADINGS,
@@ -26,10 +27,8 @@ from lccmaint.records.ages import (
     years_between,
 )
 from lccmaint.records.cells import word
-from lccmaint.records.likelihood import FAMILIES
 from lccmaint.records.table import Column, ReadOptions, Table, read_table
 
-_PARAMETERS = {name: tuple(family.parameters(0.0, 1.0, 1.0)) for name, family in FAMILIES.items()}
 _COSTS = {
     "preventive_cost": ("replacement cost", "planned cost", "preventive"),
     "failure_cost": ("corrective cost", "unplanned cost", "corrective"),
@@ -43,7 +42,7 @@ _COLUMNS = (
     REMOVED,
     *(Column(name, aliases, required=False) for name, aliases in _COSTS.items()),
     Column("distribution", required=False, numeric=False),
-    *(Column(name, required=False) for name in sorted(set().union(*_PARAMETERS.values()))),
+    *(Column(name, required=False) for name in sorted(set().union(*PARAMETERS.values()))),
 )
 
 
@@ -169,28 +168,28 @@ def _own_lifetimes(table: Table) -> tuple[Any, dict[str, Any]]:
     index, texts = pd.factorize(table.text("distribution") if "distribution" in table else blank)
     family = np.array([word(text).replace(" ", "") for text in texts], dtype=object)[index]
     table.require(
-        np.isin(family, ["", *FAMILIES]), "distribution", f"is not one of {', '.join(FAMILIES)}"
+        np.isin(family, ["", *FREEZE]), "distribution", f"is not one of {', '.join(FREEZE)}"
     )
     values = {}
-    for name in sorted(set().union(*_PARAMETERS.values()) & set(table.names)):
+    for name in sorted(set().union(*PARAMETERS.values()) & set(table.names)):
         if table.unit(name) not in (None, "years"):
             raise InputError(f"{table.file}: the column {table.heading(name)!r} must be in years.")
         values[name] = table.numbers(name, np.nan)
-        wanted = np.isin(family, [key for key, names in _PARAMETERS.items() if name in names])
+        wanted = np.isin(family, [key for key, names in PARAMETERS.items() if name in names])
         table.require(~wanted | (values[name] > 0), name, "should be a number above zero")
         table.require(
             wanted | np.isnan(values[name]),
             name,
             "is not a parameter of the row's `distribution`. The parameters are "
-            + "; ".join(f"{key}: {', '.join(names)}" for key, names in _PARAMETERS.items()),
+            + "; ".join(f"{key}: {', '.join(names)}" for key, names in PARAMETERS.items()),
         )
     group, lifetimes = blank, {}
-    for key, names in _PARAMETERS.items():
+    for key, names in PARAMETERS.items():
         if (rows := family == key).any():
             if absent := [name for name in names if name not in values]:
                 raise table.missing(absent[0], f"A {key} lifetime needs {' and '.join(names)}.")
             group[rows] = label = f"(own {key})"
-            lifetimes[label] = FAMILIES[key].freeze(*(values[name][rows] for name in names))
+            lifetimes[label] = FREEZE[key](*(values[name][rows] for name in names))
     if lifetimes:
         table.note(f"Assets with a lifetime of their own: {(group != '').sum():,}.")
     return group, lifetimes

@@ -8,7 +8,6 @@ import dataclasses
 import math
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
-from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
@@ -18,8 +17,8 @@ from lccmaint.report.export import plain
 from lccmaint.report.formats import is_number
 from lccmaint.report.schemas.base import Keys, Study
 from lccmaint.report.schemas.fields import NUMBER
+from lccmaint.shipped import FROZEN
 
-PUBLISHED = Path(__file__).parent / "published"
 VERDICTS = ("reproduced", "differs", "failed")
 
 
@@ -121,7 +120,7 @@ class Ledger:
     """The claims that apply to one run, and the verdicts so far."""
 
     def __init__(self, notebook: str | None, parameters: Study) -> None:
-        path = PUBLISHED / f"{notebook}.yaml"
+        path = FROZEN / "published" / f"{notebook}.yaml"
         text = path.read_text(encoding="utf-8") if path.is_file() else "{}"
         paper = Paper.model_validate(yamlfile.load(text))
         keys = type(parameters).model_fields.keys() - Study.model_fields.keys()

@@ -2,7 +2,7 @@
 
 import math
 
-from lccmaint.records.fit import LifetimeFit
+from lccmaint.fitting.lifetime import LifetimeFit
 from lccmaint.records.lifetimes import Records
 from lccmaint.report.document import Report
 

@@ -9,10 +9,10 @@ from hypothesis import strategies as st
 
 import lccmaint as lm
 from lccmaint.errors import InputError
-from lccmaint.models import fleet as module
-from lccmaint.models.fleet_practices import cheaper_practice, cost_per_usage, pair_cohorts
-from lccmaint.models.fleet_simulation import simulate_fleet
-from lccmaint.models.fleet_usage import erlang_loss, even_cohorts
+from lccmaint.models.fleet import model as module
+from lccmaint.models.fleet.practices import cheaper_practice, cost_per_usage, pair_cohorts
+from lccmaint.models.fleet.simulation import simulate_fleet
+from lccmaint.models.fleet.usage import erlang_loss, even_cohorts
 
 
 def repairs(usage, cumulative):

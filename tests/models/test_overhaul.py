@@ -11,9 +11,9 @@ from scipy import integrate, optimize
 
 import lccmaint as lm
 from lccmaint.errors import InputError
-from lccmaint.models import overhaul as module
-from lccmaint.models.overhaul import NegativeOperatingCostWarning
-from lccmaint.models.overhaul_conditions import first_order_conditions
+from lccmaint.models.overhaul import model as module
+from lccmaint.models.overhaul.conditions import first_order_conditions
+from lccmaint.models.overhaul.model import NegativeOperatingCostWarning
 
 LINE = lm.LinearImprovement(4000)
 S_OVERHAUL = lm.SShapedImprovement(12_000, 7.29, 1.1)
@@ -119,7 +119,7 @@ def test_models_1_and_4_agree_on_every_schedule(gaps, rate):
     assert first.cost_rate(age, times) == pytest.approx(fourth.cost_rate(age, times), rel=1e-12)
 
 
-@pytest.mark.filterwarnings("ignore::lccmaint.models.overhaul.NegativeOperatingCostWarning")
+@pytest.mark.filterwarnings("ignore::lccmaint.models.overhaul.model.NegativeOperatingCostWarning")
 @settings(max_examples=8)
 @given(st.integers(0, 10**6), st.sampled_from(["overhaul", "replacement"]))
 def test_no_schedule_found_by_evolution_beats_ours(seed, since):

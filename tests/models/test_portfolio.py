@@ -11,7 +11,7 @@ from scipy import integrate, stats
 
 import lccmaint as lm
 from lccmaint.errors import InputError
-from lccmaint.models import portfolio_budget
+from lccmaint.models.portfolio import budget as portfolio_budget
 
 WEIBULL = stats.weibull_min(3, scale=10)
 COSTS = {"preventive_cost": 1.0, "failure_cost": 5.0}

@@ -4,7 +4,7 @@ import yaml
 from scipy import optimize
 
 from lccmaint.errors import InputError
-from lccmaint.report.schemas.cost_variance import Parameters
+from lccmaint.studies.cost_variance.parameters import Parameters
 from lccmaint.shipped import PARAMS
 
 PAPER = "35,807", "6,787", "13 years", "1.81", "NLG", "cylinder", "fifty"

@@ -6,7 +6,7 @@ import pytest
 from scipy import integrate, optimize, stats
 
 from lccmaint.errors import InputError
-from lccmaint.report.schemas.discounted_replacement import Parameters
+from lccmaint.studies.discounted_replacement.parameters import Parameters
 
 KEY = "discounted_replacement"
 PAPER = "€", "30,000", "71,7", "73,376", "73,197", "3,586", "3,669", "third row"

@@ -1,7 +1,7 @@
 import pytest
 
 from lccmaint.errors import InputError
-from lccmaint.report.schemas.fleet import Parameters
+from lccmaint.studies.fleet.parameters import Parameters
 
 THESIS = "14,487", "15.25", "22.5", "3,152", "192.511", "10,000 | 20,000", "$"
 

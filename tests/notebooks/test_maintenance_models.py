@@ -2,7 +2,7 @@ import pytest
 
 from lccmaint.errors import InputError
 from lccmaint.report import yamlfile
-from lccmaint.report.schemas.maintenance_models import BRIDGE_DECK, Parameters
+from lccmaint.studies.maintenance_models.parameters import BRIDGE_DECK, Parameters
 from lccmaint.shipped import PARAMS
 
 KEY = "maintenance_models"

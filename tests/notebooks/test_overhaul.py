@@ -1,7 +1,7 @@
 import pytest
 
 from lccmaint.errors import InputError
-from lccmaint.report.schemas.overhaul import Parameters
+from lccmaint.studies.overhaul.parameters import Parameters
 
 PAPER = "33,155", "70,000", "7.29", "5.831", "10.52", "m.u."
 

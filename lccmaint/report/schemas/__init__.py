@@ -1,4 +1,4 @@
-"""One schema a notebook. They load pydantic alone, so that validation answers at once."""
+"""What the studies' schemas are built from. They load pydantic alone, so that validation answers at once."""
 
 import importlib
 
@@ -7,6 +7,7 @@ from lccmaint.shipped import COMPARISON, KEYS
 
 
 def schema_for(key: str) -> type[Study]:
+    """The schema of the study with this key, found by name so that no study is imported here."""
     if key != COMPARISON:
         refuse_unknown([key], KEYS, "notebook")
-    return importlib.import_module(f"{__name__}.{key}").Parameters
+    return importlib.import_module(f"lccmaint.studies.{key}.parameters").Parameters

@@ -10,7 +10,7 @@ from lccmaint.report.schemas.base import REQUIRED, Keys, parameter
 from lccmaint.report.schemas.fields import DataFile, Date, Positive, Text
 
 if TYPE_CHECKING:
-    from lccmaint.records.fit import LifetimeFit
+    from lccmaint.fitting.lifetime import LifetimeFit
     from lccmaint.records.lifetimes import Records
     from lccmaint.records.table import ReadOptions
     from lccmaint.report.document import Report
@@ -85,7 +85,7 @@ class RecordsLifetime(AgeOptions):
 
     @cached_property
     def _fitted(self) -> tuple["Records", "LifetimeFit"]:
-        from lccmaint.records.fit import fit_sample
+        from lccmaint.fitting.lifetime import fit_sample
         from lccmaint.records.lifetimes import load_records
 
         records = load_records(

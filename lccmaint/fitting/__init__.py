@@ -1,0 +1,1 @@
+"""From records to models: lifetimes, wear, repairs and condition ratings."""

@@ -1,0 +1,383 @@
+"""Markov decision processes: what to do in each condition state (review, section 3.5.2).
+
+At the start of each period the asset is seen in state i. An action a costs C(i, a) at once and
+moves it to state j with probability P_ij(a). The least present value solves
+
+    V(i) = min_a [ C(i, a) + α Σ_j P_ij(a) V(j) ],    α = 1 / (1 + discount rate).
+
+Without discounting the long-run average cost per period is minimised instead.
+"""
+
+from collections.abc import Hashable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import sparse
+
+from lccmaint.core.checks import FloatArray, amount, finite, single
+from lccmaint.core.fixed import Fixed
+from lccmaint.errors import InputError
+from lccmaint.models.markov.iteration import Choices, Indices, evaluate, improve, require_settled
+from lccmaint.models.markov.programme import best_shares
+from lccmaint.models.named import by_name
+
+Name = Any
+Outcome = tuple[float, Mapping[Name, float]]
+
+
+@dataclass(frozen=True)
+class MarkovPolicy:
+    """An action for each state and the cost of starting there, both in the order of `states`.
+
+    `cost_rate` is r times `present_value`. Without discounting it is the long-run cost per period,
+    and `present_value` is infinite, or NaN where that cost is zero.
+    """
+
+    states: Sequence[Name]
+    actions: Sequence[Name]
+    cost_rate: FloatArray
+    present_value: FloatArray
+    improvements: int = 0
+
+    def action(self, state: Name) -> Name:
+        """The name of the action to take in the named `state`."""
+        return self.actions[_position(self.states, state, "state")]
+
+
+@dataclass(frozen=True)
+class ConstrainedPolicy:
+    """The best plan under a constraint, which may have to mix two actions in a state.
+
+    `shares[state][action]` is the share of (discounted) time, or of a large network, and
+    `probabilities[state][action]` the chance of taking the action in a state that is reached.
+    `needs_split` says that these chances alone do not lead from the start to the shares: the
+    network must first be divided into groups that are then treated differently for good.
+    """
+
+    cost_rate: float
+    condition: float
+    shares: Mapping[Name, Mapping[Name, float]]
+    probabilities: Mapping[Name, Mapping[Name, float]]
+    needs_split: bool
+
+
+class MarkovDecisionProcess(Fixed):
+    """Named states, each with the actions that are open in it.
+
+    `options[state][action]` is a pair: the cost, and the probability of each next state.
+
+        MarkovDecisionProcess({
+            "good": {"wait": (0, {"good": 0.8, "worn": 0.2})},
+            "worn": {"wait": (900, {"worn": 1}), "renew": (3000, {"good": 1})},
+        })
+
+    A cost falls due at the start of its period, and `discount_rate` is per period. For a large
+    process use `from_arrays`.
+    """
+
+    states: Sequence[Name]
+    actions: Sequence[Name]
+
+    def __init__(
+        self, options: Mapping[Name, Mapping[Name, Outcome]], *, discount_rate: float = 0.0
+    ) -> None:
+        options = {
+            state: by_name(f"the actions of state {state!r}", actions)
+            for state, actions in by_name("options", options).items()
+        }
+        states = {state: index for index, state in enumerate(options)}
+        actions: dict[Hashable, int] = {}
+        state_of, action_of = [], []
+        costs: list[float] = []
+        moves = sparse.dok_array((sum(map(len, options.values())), len(states)))
+        for state, open_actions in options.items():
+            for action, outcome in open_actions.items():
+                where = _where(state, action)
+                try:
+                    cost, row = outcome
+                    cost, row = float(cost), {name: float(p) for name, p in row.items()}
+                except (TypeError, ValueError, AttributeError):
+                    raise InputError(
+                        f"{where} must be a pair: a cost, and the probability of each next state"
+                    ) from None
+                for target, probability in row.items():
+                    if target not in states:
+                        raise InputError(f"{where} leads to {target!r}, which is not a state")
+                    moves[len(costs), states[target]] = probability
+                state_of.append(states[state])
+                action_of.append(actions.setdefault(action, len(actions)))
+                costs.append(cost)
+        self._store(state_of, action_of, costs, moves, discount_rate, tuple(states), tuple(actions))
+
+    @classmethod
+    def from_arrays(
+        cls,
+        state_indices: ArrayLike,
+        action_indices: ArrayLike,
+        costs: ArrayLike,
+        transitions: Any,
+        *,
+        discount_rate: float = 0.0,
+        states: Sequence[Name] | None = None,
+        actions: Sequence[Name] | None = None,
+    ) -> Self:
+        """A process from one row for each open pair of state and action, in any order.
+
+        In row n the action `action_indices[n]` is taken in the state `state_indices[n]`, at the
+        cost `costs[n]`. `transitions` is a SciPy sparse or a dense matrix whose row n holds the
+        probability of each next state. `states` and `actions` give the indices names.
+        """
+        process = cls.__new__(cls)
+        process._store(
+            state_indices, action_indices, costs, transitions, discount_rate, states, actions
+        )
+        return process
+
+    def _store(
+        self,
+        state_indices: ArrayLike,
+        action_indices: ArrayLike,
+        costs: ArrayLike,
+        transitions: Any,
+        discount_rate: float,
+        states: Sequence[Name] | None,
+        actions: Sequence[Name] | None,
+    ) -> None:
+        self.discount_rate = amount("discount_rate", discount_rate)
+        # Below this, 1 − α is too near rounding error to tell two actions apart.
+        if 0 < self.discount_rate < 1e-8:
+            raise InputError(f"discount_rate must be 0, or at least 1e-8, not {discount_rate!r}")
+        moves = sparse.csr_array(transitions, dtype=float, copy=True)
+        if moves.ndim != 2 or 0 in moves.shape:
+            raise InputError("a decision process needs at least one state with an action")
+        rows, size = moves.shape
+        state, action = np.array(state_indices), np.array(action_indices)
+        try:
+            cost = np.array(costs, dtype=float)
+        except (TypeError, ValueError):
+            raise InputError("costs must be numbers, one for each row") from None
+        if not state.shape == action.shape == cost.shape == (rows,):
+            raise InputError(
+                "state_indices, action_indices and costs need one entry for each row of transitions"
+            )
+        self.states = range(size) if states is None else tuple(states)
+        self.actions = range(int(action.max()) + 1) if actions is None else tuple(actions)
+        if len(self.states) != size:
+            raise InputError(f"states must name each of the {size} columns of transitions")
+        for kind, index, names in (("state", state, self.states), ("action", action, self.actions)):
+            if index.dtype.kind not in "iu" or index.min() < 0 or index.max() >= len(names):
+                raise InputError(f"{kind}_indices must be whole numbers from 0 to {len(names) - 1}")
+            if isinstance(names, tuple) and len(set(names)) < len(names):
+                raise InputError(f"two of the {kind}s have the same name")
+
+        state, action = state.astype(np.intp), action.astype(np.intp)
+        key = state * len(self.actions) + action
+        if (np.diff(key) < 0).any():
+            order = np.argsort(key)
+            key, state, action, cost, moves = (x[order] for x in (key, state, action, cost, moves))
+        counts = np.bincount(state, minlength=size)
+        if not counts.all():
+            raise InputError(f"state {self.states[counts.argmin()]!r} has no action")
+        moves.eliminate_zeros()
+        totals = moves @ np.ones(size)
+        negative = np.searchsorted(moves.indptr, np.flatnonzero(moves.data < 0), "right") - 1
+        for faulty, fault in (
+            (np.flatnonzero(np.diff(key) == 0), "is given twice"),
+            (np.flatnonzero(~np.isfinite(cost)), "has a cost that is not a finite number"),
+            (negative, "has a negative probability"),
+            (np.flatnonzero(~(abs(totals - 1) <= 1e-9)), "has probabilities that sum to {}, not 1"),
+        ):
+            for row in faulty[:1]:
+                where = _where(self.states[state[row]], self.actions[action[row]])
+                raise InputError(f"{where} {fault.format(f'{totals[row]:.10g}')}")
+        moves.data /= np.repeat(totals, np.diff(moves.indptr))
+
+        self._action = action
+        self._choices = Choices(
+            state, np.cumsum(counts) - counts, cost, moves, 1 / (1 + self.discount_rate)
+        )
+
+    def optimum(
+        self, method: Literal["policy_improvement", "linear_programming"] = "policy_improvement"
+    ) -> MarkovPolicy:
+        """The policy that is cheapest from every starting state, by either `method`.
+
+        The linear programme's policy is put to the same test of optimality, and `improvements`
+        counts the changes that it still needed. These concern states that are left for good.
+        """
+        choices, policy = self._choices, None
+        if method == "linear_programming":
+            everywhere = np.full(len(self.states), 1 / len(self.states))
+            policy = choices.cheapest(-best_shares(choices, everywhere, choices.costs)[1])
+        elif method != "policy_improvement":
+            raise InputError(
+                f"method must be 'policy_improvement' or 'linear_programming', not {method!r}"
+            )
+        return self._policy(*improve(choices, policy))
+
+    def evaluate(self, actions: Mapping[Name, Name]) -> MarkovPolicy:
+        """The cost of always taking `actions[state]`."""
+        choices = self._choices
+        taken = np.array(
+            [_position(self.actions, name, "action") for name in self._each(actions, "actions")]
+        )
+        rows = choices.cheapest(1.0 * (self._action != taken[choices.state]))
+        for state in np.flatnonzero(self._action[rows] != taken)[:1]:
+            raise InputError(
+                f"{_where(self.states[state], self.actions[taken[state]])} is not open"
+            )
+        gain, bias = evaluate(choices.transitions[rows], choices.costs[rows], choices.factor)
+        require_settled(choices.costs[rows], bias)
+        return self._policy(rows, gain, bias)
+
+    def best_condition(
+        self, condition: Mapping[Name, float], budget: float, *, start: Name = None
+    ) -> ConstrainedPolicy:
+        """The highest mean `condition[state]` whose cost rate is within the `budget`.
+
+        `start` is a state or the share in each state; by default it is the first state.
+        """
+        scores, begin = self._scores(condition), self._start(start)
+        costs = self._visible_costs(begin)
+        budget, least = _bound("budget", budget), self._least(begin, self._choices.costs)
+        if not budget >= (least - 1e-9 * abs(least)) * self._annualising:
+            raise InputError(
+                f"budget {budget:,.10g} is infeasible: the least that would do is "
+                f"{least * self._annualising:,.10g} a period"
+            )
+        ceiling = float(np.clip(budget / self._annualising, least, costs.max()))
+        plan = self._constrained(begin, costs, scores, -scores, (costs, ceiling))
+        most = -self._least(begin, -scores)
+        if plan.condition < most - 1e-9 * abs(most):
+            return plan
+        # The budget does not bind, so spend no more than the best condition needs.
+        return self.least_cost(condition, most, start=start)
+
+    def least_cost(
+        self, condition: Mapping[Name, float], floor: float, *, start: Name = None
+    ) -> ConstrainedPolicy:
+        """The least cost rate whose mean `condition[state]` is at least the `floor`.
+
+        `start` is as for `best_condition`.
+        """
+        scores, begin = self._scores(condition), self._start(start)
+        floor, most = _bound("floor", floor), -self._least(begin, -scores)
+        if not floor <= most + 1e-9 * abs(most):
+            raise InputError(
+                f"floor {floor:,.10g} is infeasible: the best mean condition at any cost is "
+                f"{most:,.10g}"
+            )
+        ceiling = -float(np.clip(floor, scores.min(), most))
+        costs = self._visible_costs(begin)
+        return self._constrained(begin, costs, scores, costs, (-scores, ceiling))
+
+    @property
+    def _annualising(self) -> float:
+        """r / (1 − α), which turns a discounted mean cost per period into a cost rate."""
+        rate = self.discount_rate
+        return float(np.log1p(rate) * (1 + rate) / rate) if rate else 1.0
+
+    def _policy(
+        self, rows: Indices, gain: FloatArray, bias: FloatArray, improvements: int = 0
+    ) -> MarkovPolicy:
+        actions = tuple(map(self.actions.__getitem__, self._action[rows].tolist()))
+        if self.discount_rate:
+            cost_rate, present_value = np.log1p(self.discount_rate) * bias, bias
+        else:
+            cost_rate, present_value = gain, np.where(gain, np.copysign(np.inf, gain), np.nan)
+        return MarkovPolicy(self.states, actions, cost_rate, present_value, improvements)
+
+    def _mean(self, gain: FloatArray, bias: FloatArray) -> FloatArray:
+        """The (discounted) mean per period from each state."""
+        return gain + (1 - self._choices.factor) * bias
+
+    def _least(self, start: FloatArray, prices: FloatArray) -> float:
+        _, gain, bias, _ = improve(replace(self._choices, costs=prices))
+        return float(start @ self._mean(gain, bias))
+
+    def _visible_costs(self, start: FloatArray) -> FloatArray:
+        """Costs that give every policy its true mean, even if rare transitions are dropped.
+
+        HiGHS reads a probability below 1e-9 as zero, and would miss a rare disaster. Charging each
+        action with the change that it brings in the state's value moves that cost to its cause.
+        """
+        choices = self._choices
+        if choices.factor * choices.transitions.data.min() > 1e-8:
+            return choices.costs
+        values = improve(choices)[2]
+        level = (1 - choices.factor) * (start @ values)
+        return choices.prices(values) - values[choices.state] + level
+
+    def _constrained(
+        self,
+        start: FloatArray,
+        costs: FloatArray,
+        scores: FloatArray,
+        prices: FloatArray,
+        cap: tuple[FloatArray, float],
+    ) -> ConstrainedPolicy:
+        choices = self._choices
+        shares, weights = best_shares(choices, start, prices, cap)
+        reached = np.add.reduceat(weights, choices.first)[choices.state] > 0
+        weights = np.where(reached, weights, 1.0)
+        chances = weights / np.add.reduceat(weights, choices.first)[choices.state]
+        mixing = sparse.csr_array((chances, (choices.state, np.arange(len(chances)))))
+        chain = mixing @ choices.transitions
+        attained = all(
+            abs(start @ self._mean(*evaluate(chain, mixing @ x, choices.factor)) - shares @ x)
+            <= 1e-5 * shares @ abs(x) + 1e-9 * abs(x).max()
+            for x in (costs, scores)
+        )
+        return ConstrainedPolicy(
+            cost_rate=float(shares @ costs) * self._annualising,
+            condition=float(shares @ scores),
+            shares=self._nested(shares),
+            probabilities=self._nested(chances * reached),
+            needs_split=not attained,
+        )
+
+    def _nested(self, values: FloatArray) -> dict[Name, dict[Name, float]]:
+        named: dict[Name, dict[Name, float]] = {}
+        for row in np.flatnonzero(values):
+            state, action = self.states[self._choices.state[row]], self.actions[self._action[row]]
+            named.setdefault(state, {})[action] = float(values[row])
+        return named
+
+    def _each(self, values: Mapping[Name, Any], argument: str) -> list[Any]:
+        values = by_name(argument, values)
+        for state in self.states:
+            if state not in values:
+                raise InputError(f"{argument} has no entry for state {state!r}")
+        if len(values) > len(self.states):
+            for state in values:
+                _position(self.states, state, f"{argument}: state")
+        return [values[state] for state in self.states]
+
+    def _scores(self, condition: Mapping[Name, float]) -> FloatArray:
+        return finite("condition", self._each(condition, "condition"))[self._choices.state]
+
+    def _start(self, start: Name) -> FloatArray:
+        if not isinstance(start, Mapping):
+            start = {self.states[0] if start is None else start: 1.0}
+        shares = finite("start", self._each(dict.fromkeys(self.states, 0.0) | dict(start), "start"))
+        if not (shares.min() >= 0 and abs(shares.sum() - 1) <= 1e-9):
+            raise InputError("start must be a state, or shares of the states that sum to 1")
+        return shares
+
+
+def _bound(name: str, value: float) -> float:
+    """One number, where infinity means no bound."""
+    infinite = isinstance(value, float) and np.isinf(value)
+    return value if infinite else single(name, finite(name, value))
+
+
+def _where(state: Name, action: Name) -> str:
+    return f"action {action!r} in state {state!r}"
+
+
+def _position(names: Sequence[Name], name: Name, kind: str) -> int:
+    if name not in names:
+        raise InputError(f"{kind} {name!r} is unknown")
+    return names.index(name)

@@ -1,1 +1,0 @@
-"""Drawing code too long for a notebook cell, one module a notebook."""

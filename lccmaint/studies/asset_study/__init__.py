@@ -1,0 +1,1 @@
+"""Notebook 07: a replacement age from failure records."""

@@ -1,0 +1,1 @@
+"""The report that closes a sweep: its scenarios side by side."""

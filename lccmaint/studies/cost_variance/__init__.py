@@ -1,0 +1,1 @@
+"""Notebook 02: the variance of life-cycle cost (paper 2)."""

@@ -1,0 +1,1 @@
+"""Notebook 05: age standards for a fleet (paper 5)."""

@@ -1,0 +1,1 @@
+"""Notebook 03: inspection, replacement and learning policies (paper 3)."""

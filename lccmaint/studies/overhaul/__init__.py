@@ -1,0 +1,1 @@
+"""Notebook 04: overhaul and replacement (paper 4)."""

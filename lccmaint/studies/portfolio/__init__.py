@@ -1,0 +1,1 @@
+"""Notebook 08: what is due in an asset register, and what fits the budget."""

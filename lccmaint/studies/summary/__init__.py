@@ -1,0 +1,1 @@
+"""Notebook 06: what the five papers' reports reproduce."""
