@@ -30,12 +30,15 @@ def published(tmp_path_factory):
 
 def pytest_collectstart(collector):
     if collector.path.suffix == ".ipynb":
-        # The text of a figure's output is a digest of its curves, and that is compared.
-        collector.skip_compare += ("image/svg+xml",)
+        # A figure's output carries a digest of its curves, and that is compared.
+        collector.skip_compare += ("image/svg+xml", "image/png")
 
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_runtest_setup(item):
+    if item.path.suffix == ".ipynb" and "reserve_answer(" in item.cell.source:
+        # nbval does not follow updates to an output. The cell that writes the answer is compared.
+        item.options["check"] = False
     if item.path.name == "06_summary.ipynb":
         base = item.config._tmp_path_factory.getbasetemp()
         os.environ[REPORTS_FOLDER] = str(build_published(base))

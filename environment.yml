@@ -14,6 +14,7 @@ dependencies:
   - hypothesis>=6.120
   - ipykernel>=7
   - ipython>=8.26
+  - ipywidgets>=8.1
   - jupyter_client>=8.6
   - jupyterlab>=4.3
   - lazy-loader>=0.4
@@ -27,17 +28,20 @@ dependencies:
   - openpyxl>=3.1
   - pandas>=2.2
   - papermill>=2.6
+  - pillow>=11
   - psutil>=6
   - pydantic>=2.10
   - pypdf>=5
   - pytest-xdist>=3.6
   - pytest>=8.3
+  - python-calamine>=0.4
   - pyyaml>=6
   - ruff>=0.9
   - scipy>=1.15
   - tqdm>=4.66
   - types-pyyaml>=6
   - pip:
+      - playwright>=1.50
       - pypandoc-binary==1.17
       - typst==0.15.2
       - --editable .

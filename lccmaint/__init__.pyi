@@ -5,7 +5,9 @@ from .core.discounting import capitalised_worth as capitalised_worth
 from .core.discounting import present_worth as present_worth
 from .core.processes import GammaProcess as GammaProcess
 from .core.renewal import renewal_function as renewal_function
+from .core.sensitivity import one_at_a_time as one_at_a_time
 from .core.shocks import ShockProcess as ShockProcess
+from .errors import InputError as InputError
 from .fitting.lifetime import fit_lifetime as fit_lifetime
 from .fitting.wear import fit_gamma_process as fit_gamma_process
 from .models.age import AgeReplacement as AgeReplacement
@@ -15,6 +17,7 @@ from .models.bayesian import WeibullBelief as WeibullBelief
 from .models.block import BlockReplacement as BlockReplacement
 from .models.condition import ConditionBased as ConditionBased
 from .models.delay_time import DelayTime as DelayTime
+from .models.extended import ExtendedReplacement as ExtendedReplacement
 from .models.fleet.model import Fleet as Fleet
 from .models.group import GroupReplacement as GroupReplacement
 from .models.inspection import PeriodicInspection as PeriodicInspection
@@ -30,7 +33,9 @@ from .models.overhaul.model import Overhaul as Overhaul
 from .models.portfolio.model import Portfolio as Portfolio
 from .models.stepwise import StepwiseAgeReplacement as StepwiseAgeReplacement
 from .models.stepwise import StepwiseBlockReplacement as StepwiseBlockReplacement
+from .models.stepwise import widen as widen
 from .records.lifetimes import read_records as read_records
 from .report.document import Report as Report
+from .report.quantities import Quantity as Quantity
 
 __version__: str

@@ -191,44 +191,9 @@ def init(folder: Path) -> None:
 @timeout_option
 def verify(path: Path, rerun: bool, notebook: Path | None, timeout: float) -> None:
     """Check that a report folder is as it was written. No code in it is run."""
-    from lccmaint.pipeline import audit
-    from lccmaint.pipeline.folder import MANIFEST, Folder, hash_file
-    from lccmaint.pipeline.job import StudyError
+    from lccmaint.pipeline.verify import verify
 
-    if notebook and not rerun:
-        raise InputError("--notebook goes with --rerun")
-    folder = Folder.open(path)
-    problems = audit.check_files(folder)
-    for line in problems:
-        say(line)
-    if not problems:
-        show(
-            f"{path}: all {len(folder.hashes)} files match the manifest.\n"
-            f"  Fingerprint of the run: {folder.manifest['fingerprint']}\n"
-            f"  SHA-256 of the manifest: {hash_file(path / MANIFEST)}"
-        )
-    if rerun:
-        try:
-            job = audit.job_from(folder, notebook)
-            for line in audit.environment_changes(folder, job):
-                show(f"environment differs: {line}")
-            different, count = audit.rerun(folder, job, timeout)
-        except (InputError, StudyError) as error:
-            say(f"{path} cannot be rerun: {error}")
-            sys.exit(1 if problems else getattr(error, "status", 2))
-        for line in different:
-            say(f"does not recur: {line}")
-        verdict = (
-            f"{len(different)} of {count} values differ by more than"
-            if different
-            else f"all {count} values recur within"
-        )
-        show(
-            f"{path}: {verdict} the tolerance "
-            f"({audit.RELATIVE:g} relative, {audit.ABSOLUTE:g} absolute)"
-        )
-        problems += different
-    sys.exit(1 if problems else 0)
+    sys.exit(verify(path, rerun, notebook, timeout, show, say))
 
 
 @main.command()

@@ -1,4 +1,4 @@
-"""The project holds together: floors, dependencies, notebooks and their parameter files."""
+"""The project holds together: layers, dependencies, notebooks and their parameter files."""
 
 import ast
 import json
@@ -15,18 +15,24 @@ from studies import contents, lccmaint, process, write
 
 import lccmaint as lm
 from lccmaint.pipeline.plan import find_files, plan
+from lccmaint.report.blocks import INTERACTIVE
 from lccmaint.report.given import assignments
 from lccmaint.report.schemas import schema_for
+from lccmaint.report.schemas.base import Study
 from lccmaint.shipped import KEYS, PACKAGE, PARAMS, notebook_path
 
 ROOT = Path(__file__).parent.parent
-FLOORS = ["core", "models", "records", "report", "pipeline", "cli"]
+LAYERS = ["core", "models", "records", "fitting", "report", "studies", "pipeline", "cli"]
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 DECLARED = [
     Requirement(text)
     for group in (PROJECT["dependencies"], *PROJECT["optional-dependencies"].values())
     for text in group
 ]
+
+
+def tags(cell):
+    return cell["metadata"].get("tags", ())
 
 
 def imports(path):
@@ -37,13 +43,14 @@ def imports(path):
             yield from (f"{node.module}.{alias.name}" for alias in node.names)
 
 
-@pytest.mark.parametrize("floor", FLOORS[:-1])
-def test_imports_only_go_down(floor):
-    above = FLOORS[FLOORS.index(floor) + 1 :]
-    for path in (PACKAGE / floor).rglob("*.py"):
+@pytest.mark.parametrize("layer", LAYERS[:-1])
+def test_imports_only_go_down(layer):
+    above = LAYERS[LAYERS.index(layer) + 1 :]
+    for path in (PACKAGE / layer).rglob("*.py"):
         for package, below, *_ in (f"{name}.".split(".") for name in imports(path)):
             assert package != "lccmaint" or below not in above, path
-            if floor in ("core", "models"):
+            # Only showing a result loads pandas or matplotlib, and only when it is asked for.
+            if layer in ("core", "models") and path.stem not in ("display", "plotting"):
                 assert package in {"lccmaint", "numpy", "scipy", *sys.stdlib_module_names}, path
 
 
@@ -94,10 +101,11 @@ def test_a_notebook_has_its_outputs_stored(key):
     """nbval passes a cell that was never run, whatever it gives."""
     cells = json.loads(notebook_path(key).read_bytes())["cells"]
     code = [cell for cell in cells if cell["cell_type"] == "code"]
+    code = [cell for cell in code if cell["source"] and INTERACTIVE not in tags(cell)]
     assert [cell["execution_count"] for cell in code] == list(range(1, len(code) + 1))
     assert not any("nbval" in json.dumps([c["source"], c["metadata"]]).lower() for c in code)
     outputs = [output for cell in code for output in cell["outputs"]]
-    assert any("image/svg+xml" in output.get("data", {}) for output in outputs)
+    assert any("image/png" in output.get("data", {}) for output in outputs)
     assert not [each for each in outputs if "ename" in each or each.get("name") == "stderr"]
 
 
@@ -107,7 +115,9 @@ def test_the_parameters_cell_shows_the_schemas_defaults(key):
     (cell,) = (cell for cell in cells if "parameters" in cell["metadata"].get("tags", ()))
     shown = {k: ast.literal_eval(v) for k, v in assignments("".join(cell["source"])).items()}
     schema = schema_for(key)
-    assert shown.keys() == schema.model_fields.keys() - {"author", "reviewer", "reference", "date"}
+    assert shown.keys() == schema.model_fields.keys() - (
+        Study.model_fields.keys() - {"title", "currency"}
+    )
     read = schema.read(shown)
     assert schema.has_required_keys() or read == schema.read({})
 

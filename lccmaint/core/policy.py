@@ -14,6 +14,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from lccmaint.core.checks import FloatArray, non_negative, plain, positive
 from lccmaint.core.discounting import require_discounting
@@ -55,6 +56,13 @@ class IntervalPolicy(Fixed, ABC):
         """Expected discounted cost for ever of this `interval`, with any initial cost."""
         require_discounting(self.discount_rate)
         return plain(self.cost_rate(interval) / self._r)
+
+    def equivalent_annual_cost(self, interval: ArrayLike) -> FloatArray:
+        """The equivalent annual cost (EAC) of this `interval`, with any initial cost.
+
+        It is the discount rate times the present value, and the long-run average at a zero rate.
+        """
+        return plain(self.cost_rate(interval) * special.exprel(self._r))
 
     def optimum(self) -> Optimum:
         """The interval with the least cost, which is infinite if no finite one pays."""

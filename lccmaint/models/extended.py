@@ -23,7 +23,7 @@ from lccmaint.models.replacement import ReplacementPolicy
 _SURVIVING = special.expit(np.r_[-27, -20, -14, -10, -7:-3, -3:4:0.75, 4, 6, 9, 13])
 
 
-class Extended(IntervalPolicy):
+class ExtendedReplacement(IntervalPolicy):
     """An `AgeReplacement` or `BlockReplacement` of one asset, with these two additions."""
 
     def __init__(
@@ -87,3 +87,6 @@ class Extended(IntervalPolicy):
         grid = np.concatenate([end * np.logspace(-6, -1, 11), grid[grid < end], [end]])
         never = self._never() if self.longest == np.inf else np.inf
         return minimise(lambda k: self._cycle(k).cost_rate, grid, never=never, bounded=True)
+
+
+Extended = ExtendedReplacement  # the name by which the first release's notebooks import it

@@ -10,7 +10,7 @@ from typing import Any
 from lccmaint.errors import InputError
 from lccmaint.pipeline.folder import MANIFEST, Folder
 from lccmaint.pipeline.job import Job, Options, environment, fingerprint, software_hash, source_hash
-from lccmaint.pipeline.notebooks import find_notebook, own_notebook
+from lccmaint.pipeline.notebooks import find_notebook, own_notebook, released_notebook
 from lccmaint.pipeline.plan import make_job, read_parameters
 from lccmaint.report.blocks import RESULTS_READ
 from lccmaint.report.export import flatten
@@ -62,7 +62,9 @@ def job_from(folder: Folder, notebook_file: Path | None) -> Job:
             "report folder. Read that notebook, and if you trust it, name it with --notebook"
         )
     else:
-        notebook = find_notebook(name, root)
+        # The notebook that made the folder, if we still have it, gives back all of its results.
+        made_with = released_notebook(name, folder.manifest["notebook"]["sha256"])
+        notebook = made_with or find_notebook(name, root)
     job = make_job(file.stem, notebook, values, find, Path.read_bytes, original)
     carried = {place: find(place).read_bytes() for place in map(RESULTS_READ.format, job.needs)}
     return dataclasses.replace(job, inputs=job.inputs | carried)

@@ -6,16 +6,13 @@ import json
 import tempfile
 import threading
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from lccmaint.pipeline import provenance
 from lccmaint.pipeline.job import Job, Options, StudyError, software_hash
 from lccmaint.pipeline.kernel import start_kernel
-from lccmaint.report.blocks import NUMBERS_ONLY, OUTPUT_FOLDER
+from lccmaint.report.blocks import INTERACTIVE, NUMBERS_ONLY, OUTPUT_FOLDER, SOLUTION
 from lccmaint.report.export import json_bytes
-
-if TYPE_CHECKING:
-    from nbformat import NotebookNode
 
 # Two threads that import the same packages at once can each see the other's half-made modules.
 IMPORTING = threading.Lock()
@@ -49,8 +46,9 @@ def build(job: Job, options: Options) -> Built:
         with start_kernel(scratch, scratch / "inputs", variables, options.timeout) as kernel:
             running = _load("execute")
             if options.formats:
-                threading.Thread(target=_load, args=["render"]).start()
-            notebook = running.execute(job.source, job.given, kernel, scratch)
+                threading.Thread(target=_load, args=["pages"]).start()
+            skipped = [INTERACTIVE] if options.show_code else [INTERACTIVE, SOLUTION]
+            notebook = running.execute(job.source, job.given, kernel, scratch, skipped)
         files = {
             path.relative_to(output).as_posix(): path.read_bytes()
             for path in sorted(output.rglob("*"))
@@ -72,30 +70,9 @@ def build(job: Job, options: Options) -> Built:
     notes: list[str] = []
     if options.formats:
         try:
-            pages, notes = _render(notebook, job, options)
+            pages, notes = _load("pages").make_pages(notebook, job, options, files)
         except StudyError as error:
             raise StudyError(error.message, notebook=files["notebook.ipynb"]) from None
         files |= pages
     files["manifest.json"] = json_bytes(provenance.manifest(job, options, files))
     return Built(files, notes)
-
-
-def _render(
-    notebook: "NotebookNode", job: Job, options: Options
-) -> tuple[dict[str, bytes], list[str]]:
-    render = _load("render")
-    subject, blocks = _load("outline").outline(notebook, show_code=options.show_code)
-    blocks += provenance.page(job, options)
-    render.convert_markdown(blocks)
-    report = provenance.front_matter(job, options, subject) | {"blocks": blocks}
-    pages: dict[str, bytes] = {}
-    notes = []
-    if "html" in options.formats:
-        page, _ = render.HtmlReport().from_notebook_node(notebook, {"report": report})
-        pages["report.html"] = page.encode("utf-8", "replace")
-    if "pdf" in options.formats:
-        pages["report.pdf"], resources = render.PdfReport().from_notebook_node(
-            notebook, {"report": report}
-        )
-        notes = resources["notes"]
-    return pages, notes

@@ -5,7 +5,7 @@ import logging
 import re
 import sys
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -18,14 +18,23 @@ from papermill.parameterize import parameterize_notebook
 
 from lccmaint.pipeline.job import StudyError
 from lccmaint.pipeline.kernel import Kernel
+from lccmaint.report.blocks import INTERACTIVE
 from lccmaint.shipped import PACKAGE
 
 # Every fault is reported once, by us.
 QUIET = logging.getLogger("lccmaint.kernel")
 QUIET.disabled = True
+SKIP = "lccmaint-skip"
 
 
-def execute(source: bytes, given: Mapping[str, Any], kernel: Kernel, scratch: Path) -> NotebookNode:
+def execute(
+    source: bytes,
+    given: Mapping[str, Any],
+    kernel: Kernel,
+    scratch: Path,
+    skipped: Collection[str] = (INTERACTIVE,),
+) -> NotebookNode:
+    """Run all cells but those with a tag in `skipped`."""
     notebook = nbformat.v4.upgrade(nbformat.reads(source.decode("utf-8-sig"), as_version=4))
     notebook.metadata.kernelspec = {
         "name": "python3",
@@ -34,12 +43,19 @@ def execute(source: bytes, given: Mapping[str, Any], kernel: Kernel, scratch: Pa
     }
     notebook.metadata.papermill = {}
     for cell in notebook.cells:
-        cell.metadata.setdefault("tags", [])
+        if set(cell.metadata.setdefault("tags", [])) & set(skipped) and "outputs" in cell:
+            cell.metadata.tags.append(SKIP)
+            cell.outputs, cell.execution_count = [], None
     if given and any("parameters" in cell.metadata.tags for cell in notebook.cells):
         notebook = parameterize_notebook(notebook, dict(given))
     manager = NotebookExecutionManager(notebook, progress_bar=False, autosave_cell_every=0)
     client = PapermillNotebookClient(
-        manager, km=kernel, log=QUIET, record_timing=False, startup_timeout=300
+        manager,
+        km=kernel,
+        log=QUIET,
+        record_timing=False,
+        startup_timeout=300,
+        skip_cells_with_tag=SKIP,
     )
     manager.notebook_start()
     stopped = None
@@ -62,7 +78,8 @@ def as_bytes(notebook: NotebookNode) -> bytes:
     for number, cell in enumerate(notebook.cells, 1):
         cell.id = f"cell-{number}"
         cell.metadata.pop("papermill", None)
-        if not cell.metadata.get("tags"):
+        cell.metadata.tags = [tag for tag in cell.metadata.get("tags", ()) if tag != SKIP]
+        if not cell.metadata.tags:
             cell.metadata.pop("tags", None)
     return (nbformat.v4.writes(notebook) + "\n").encode("utf-8", "replace")
 

@@ -35,6 +35,8 @@ class Options:
     show_code: bool = False
     date: str | None = None  # for reports whose parameters give none; today if None
     timeout: float = 1800
+    attach_inputs: bool = False
+    strict: bool = False
 
 
 @dataclasses.dataclass(frozen=True)

@@ -15,11 +15,11 @@ from pydantic import BeforeValidator, create_model
 from lccmaint.errors import InputError
 from lccmaint.pipeline.job import source_hash
 from lccmaint.report.given import assignments
-from lccmaint.report.schemas import schema_for
+from lccmaint.report.schemas import released_schema, schema_for
 from lccmaint.report.schemas.base import Study, parameter
 from lccmaint.report.schemas.fields import NUMBER, read_share
 from lccmaint.report.yamlfile import Unquoted
-from lccmaint.shipped import KEYS, notebook_path
+from lccmaint.shipped import FROZEN, KEYS, notebook_path
 
 
 @dataclasses.dataclass(frozen=True)
@@ -82,8 +82,7 @@ def own_notebook(path: Path) -> Notebook:
             "as cost = 30_000; compute in a later cell"
         ) from None
     code = "\n".join(text for kind, _, text in cells if kind == "code")
-    if match := re.search(r"""Report\(globals\(\), ["'](\w+)["']\)""", code):
-        schema = schema_for(match[1])
+    if schema := _shipped_schema(code):
         fields = schema.model_fields
         edits = {k: v for k, v in defaults.items() if k not in fields or v != fields[k].default}
         return Notebook(path.name, source, schema, path.parent, edits)
@@ -91,6 +90,22 @@ def own_notebook(path: Path) -> Notebook:
     heading = re.search(r"^# (.{1,300})", prose, re.MULTILINE)
     defaults = {"title": heading[1] if heading else path.stem} | defaults
     return Notebook(path.name, source, _schema_like(defaults), path.parent, typed=False)
+
+
+def _shipped_schema(code: str) -> type[Study] | None:
+    """The schema of the study that the notebook hands to `Report`, if it hands one."""
+    if match := re.search(r"""Report\(globals\(\), ["'](\w+)["']\)""", code):
+        return released_schema(match[1])
+    match = re.search(r"from lccmaint\.studies import (\w+) as study\b", code)
+    return schema_for(match[1]) if match and "Report(globals(), study)" in code else None
+
+
+def released_notebook(key: str, sha256: str) -> Notebook | None:
+    """The notebook with this key and hash, if an earlier release shipped it."""
+    for path in (FROZEN / "notebooks").glob("*.ipynb"):
+        if path.stem.partition("_")[2] == key and source_hash(path.read_bytes()) == sha256:
+            return Notebook(key, path.read_bytes(), released_schema(key))
+    return None
 
 
 def _schema_like(defaults: dict[str, Any]) -> type[Study]:

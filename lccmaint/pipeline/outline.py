@@ -8,7 +8,7 @@ from typing import Any
 from nbconvert.filters import strip_ansi
 from nbformat import NotebookNode
 
-from lccmaint.report.blocks import MIME
+from lccmaint.report.blocks import EXERCISE, INTERACTIVE, LESSON, MIME, SOLUTION
 from lccmaint.report.formats import escape
 from lccmaint.report.tables import lay_out
 
@@ -21,8 +21,9 @@ def outline(notebook: NotebookNode, *, show_code: bool) -> tuple[str, list[Block
     blocks: list[Block] = []
     subject = ""
     omitted_level = 0
+    hidden = {INTERACTIVE} if show_code else {INTERACTIVE, LESSON, EXERCISE, SOLUTION}
     for cell in notebook.cells:
-        if "exercise" in cell.metadata.get("tags", ()) and not show_code:
+        if not hidden.isdisjoint(cell.metadata.get("tags", ())):
             continue
         for block in _cell_blocks(cell, show_code):
             level = block.get("level", 0)
@@ -38,6 +39,7 @@ def outline(notebook: NotebookNode, *, show_code: bool) -> tuple[str, list[Block
             else:
                 omitted_level = 0
                 blocks.append(block)
+    blocks = _gather_first_page(blocks)
     blocks.append({"kind": "heading", "level": 2, "title": "Provenance", "markdown": "Provenance"})
     blocks[-1]["new_page"] = True
     sections = [n for n, block in enumerate(blocks) if 0 < block.get("level", 0) <= 2]
@@ -47,6 +49,23 @@ def outline(notebook: NotebookNode, *, show_code: bool) -> tuple[str, list[Block
         blocks.insert(place, {"kind": "contents"})
     _number_headings(blocks)
     return subject, blocks
+
+
+def _gather_first_page(blocks: list[Block]) -> list[Block]:
+    """Move the first page to the place kept for it, with every caution under the answer."""
+    page = [block for block in blocks if block.get("first_page")]
+    if not page:
+        return [block for block in blocks if block["kind"] != "place"]
+    page += [block for block in blocks if block["kind"] == "warning" and block not in page]
+    moved = [block in page or block["kind"] == "place" for block in blocks]
+    place = next(n for n, b in enumerate(blocks) if b.get("first_page") or b["kind"] == "place")
+    once = {block.get("markdown", id(block)): block for block in page}
+    order = {"answer": 0, "prose": 1, "warning": 2}
+    page = [each | {"first_page": True} for each in once.values()]
+    page.sort(key=lambda block: order.get(block["kind"], 3))
+    before = [block for block, gone in zip(blocks[:place], moved, strict=False) if not gone]
+    after = [block for block, gone in zip(blocks[place:], moved[place:], strict=True) if not gone]
+    return before + page + after
 
 
 def _number_headings(blocks: list[Block]) -> None:
@@ -108,7 +127,7 @@ def _markdown(source: str) -> Iterator[Block]:
 def _rich(data: Mapping[str, Any]) -> Iterator[Block]:
     block = dict(data.get(MIME, {}))
     picture = next((kind for kind in PICTURES if kind in data), None)
-    if block.get("kind") in ("table", "omit"):
+    if block.get("kind") in ("table", "omit", "place"):
         yield block
     elif block.get("kind") == "caption":
         return
@@ -120,7 +139,7 @@ def _rich(data: Mapping[str, Any]) -> Iterator[Block]:
             "kind": "figure", "mime": picture, "suffix": PICTURES[picture], "content": content,
         }  # fmt: skip
     elif markdown := data.get("text/markdown") or data.get("text/latex"):
-        yield {"kind": block.get("kind", "prose"), "markdown": markdown}
+        yield {"kind": "prose"} | block | {"markdown": markdown}
     elif "<table" in data.get("text/html", ""):
         yield from _html_tables(data["text/html"])
     elif "text/plain" in data:

@@ -183,7 +183,7 @@ def make_job(
         )
         original = text.encode()
     inputs[own_name] = original
-    if "title" not in values and notebook.name in PAPERS and parameters.changed():
+    if "title" not in values and notebook.name in PAPERS and parameters.own:
         # The default title names the paper's asset, and this is another.
         parameters = parameters.model_copy(update={"title": name})
     described = parameters.describe(values.keys())

@@ -70,14 +70,15 @@ def page(job: Job, options: Options) -> list[dict[str, Any]]:
     def prose(markdown: str) -> dict[str, Any]:
         return {"kind": "prose", "markdown": markdown}
 
-    values = [show_setting(row["value"]) for row in job.described]
+    rows = [row for row in job.described if row["used"]]
+    values = [show_setting(row["value"]) for row in rows]
     parameters = {
-        "Parameter": [row["key"] for row in job.described],
+        "Parameter": [row["key"] for row in rows],
         "Value": [
             text if len(text) < 1500 else f"{text[:300]}… (see results.json)" for text in values
         ],
-        "Unit": [row["unit"] for row in job.described],
-        "Origin": [row["origin"] for row in job.described],
+        "Unit": [row["unit"] for row in rows],
+        "Origin": [row["origin"] for row in rows],
     }
     hashes = [[f"inputs/{name}", digest] for name, digest in job.hashes.items()]
     hashes += [[f"Source of the notebook {job.notebook}", source_hash(job.source)]]

@@ -9,3 +9,6 @@ REPORTS_FOLDER = "LCCMAINT_REPORTS"
 # Environment variables that the pipeline sets for the kernel.
 OUTPUT_FOLDER = "LCCMAINT_OUTPUT"
 NUMBERS_ONLY = "LCCMAINT_NUMBERS_ONLY"
+# Tags of cells. The first two are in a report only with --show-code, and so are solutions, which
+# otherwise do not even run. A slider's cell never runs in the pipeline.
+LESSON, EXERCISE, SOLUTION, INTERACTIVE = "lesson", "exercise", "solution", "interactive"

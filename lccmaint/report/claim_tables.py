@@ -1,22 +1,83 @@
 """Published against computed, as a reader sees it."""
 
 import math
+import re
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from lccmaint.report.claims import count
-from lccmaint.report.formats import is_number
-
-if TYPE_CHECKING:
-    from lccmaint.report.document import Report
+from lccmaint.report.claims import Paper, count
+from lccmaint.report.formats import SPACE, is_number, show
+from lccmaint.report.tables import DIFFERS
+from lccmaint.report.writer import Writer
 
 Rows = Sequence[Mapping[str, Any]]
+BASES = {"printed": "the paper's inputs", "inferred": "an inferred input", "check": "our own check"}
+
+
+def show_paper(report: Writer, paper: Paper, claims: Rows) -> None:
+    """Each of the paper's tables in its own layout, then its other values and statements."""
+    places = {name: place for entry in paper.claims for name, place in entry.places().items()}
+    placed = [claim for claim in claims if claim["id"] in places]
+    if placed:
+        report.say(
+            "Each cell gives the printed value, with ours in brackets. The sign {sign} marks a "
+            "difference beyond the rounding of the printed value.",
+            sign=DIFFERS,
+        )
+    for source, group in by("source", placed):
+        layout = paper.tables[source]
+        rows: dict[str, dict[str, str]] = {}
+        for claim in group:
+            row, column = places[claim["id"]]
+            rows.setdefault(row, {layout.rows: row})[column] = _cell(claim)
+        name = re.sub(r"\W+", "_", f"published {source}").lower()
+        caption = "The paper's {source}. {layout.caption}"
+        report.table(name, list(rows.values()), caption, source=source, layout=layout)
+        explain(report, group)
+    if others := [claim for claim in claims if claim["id"] not in places]:
+        caption = f"The paper's {'other ' * bool(placed)}values and statements."
+        list_claims(report, "published_statements", others, caption, basis=True)
+        explain(report, others)
+    for remark in paper.observations:
+        report.say("**Observation on the paper's {r.source}.** {r.text}", r=remark)
+    for remark in paper.left_out:
+        report.say("**Not covered: the paper's {r.source}.** {r.text}", r=remark)
+
+
+def _cell(claim: Mapping[str, Any]) -> str:
+    mark = "" if claim["verdict"] == "reproduced" else DIFFERS + SPACE
+    printed = show(claim["published"], _as_printed(claim))
+    return f"{printed}{SPACE}({mark}{show(claim['computed'], _one_digit_more(claim))})"
+
+
+def as_columns(claims: Rows) -> dict[str, list[Any]]:
+    return {key.title(): [claim[key] for claim in claims] for key in claims[0]}
+
+
+def score_in_words(items: Rows) -> str:
+    """How many tables, figures and statements reproduce. Checks of our own code do not count."""
+    items = [item for item in items if item["basis"] != "check"]
+    if not items:
+        return ""
+    parts = [
+        f"{sum(item['verdict'] == 'reproduced' for item in group)} of {len(group)} {kind}"
+        + "s" * (len(group) > 1)
+        for kind, group in by("kind", items)
+    ]
+    text = f"Reproduced in full from the paper: {', '.join(parts)}."
+    if unlike := [item["source"] for item in items if item["verdict"] != "reproduced"]:
+        text += f" There are differences in its {', '.join(dict.fromkeys(unlike))}."
+    if inferred := sum(item["basis"] == "inferred" for item in items):
+        verb = "rests" if inferred == 1 else "rest"
+        text += f" Of the {len(items)}, {inferred} {verb} on an input that we inferred."
+    return text
 
 
 def show_claims(
-    report: "Report", name: str, claims: Rows, *, summary: bool, dropped: bool, notes: bool
+    report: Writer, name: str, claims: Rows, *, summary: bool, dropped: bool, notes: bool
 ) -> None:
+    """The flat list of claims that the first release's notebooks show."""
     if dropped:
         report.say(
             "Some inputs are not the paper's, so the claims that depend on them drop out."
@@ -44,19 +105,25 @@ def tally(claims: Rows) -> dict[str, int]:
     return {"Claims": len(claims)} | {key.title(): n for key, n in count(claims).items()}
 
 
-def list_claims(report: "Report", name: str, claims: Rows, caption: str) -> None:
+def list_claims(
+    report: Writer, name: str, claims: Rows, caption: str, *, basis: bool = False
+) -> None:
     titles = {"Source": "source", "Claim": "what", "Published": "published", "Computed": "computed"}
     titles |= {"Tolerance": "tolerance", "Verdict": "verdict"}
     columns = {title: [claim[key] for claim in claims] for title, key in titles.items()}
+    if basis:
+        del columns["Tolerance"]
+        columns["Basis"] = [BASES[claim["basis"]] for claim in claims]
     formats = {
         "Published": [_as_printed(claim) for claim in claims],
         "Computed": [_one_digit_more(claim) for claim in claims],
         "Tolerance": [",.12g"] * len(claims),
     }
+    formats = {title: each for title, each in formats.items() if title in columns}
     report.table(name, columns, "{words}", formats, words=caption)
 
 
-def explain(report: "Report", claims: Rows) -> None:
+def explain(report: Writer, claims: Rows) -> None:
     """Each note once, with the sources that it is about."""
     for note, group in by("note", claims):
         if note:

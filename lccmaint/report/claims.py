@@ -1,6 +1,6 @@
 """Claims: what a paper printed, beside what we compute.
 
-The printed values live in ``published/<notebook>.yaml``, which only this module reads. Numbers
+The printed values live in ``studies/<key>/published.yaml``, which only this module reads. Numbers
 there are kept as printed, because the last digit sets the tolerance.
 """
 
@@ -8,6 +8,7 @@ import dataclasses
 import math
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
+from pathlib import Path
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
@@ -17,7 +18,6 @@ from lccmaint.report.export import plain
 from lccmaint.report.formats import is_number
 from lccmaint.report.schemas.base import Keys, Study
 from lccmaint.report.schemas.fields import NUMBER
-from lccmaint.shipped import FROZEN
 
 VERDICTS = ("reproduced", "differs", "failed")
 
@@ -32,6 +32,7 @@ class Claim:
     tolerance: float | None
     verdict: str
     note: str
+    basis: str = "printed"
 
 
 def _value(printed: str) -> float | bool | str:
@@ -55,7 +56,12 @@ def _agrees(computed: Any, printed: str, tolerance: float | None = None) -> bool
 
 
 class Entry(Keys):
-    """One printed value or statement, or a column of them by row."""
+    """One printed value or statement, or a column of them by row.
+
+    Its `basis` is ``printed`` if the paper gives every input, ``inferred`` if we had to supply
+    one, and ``check`` if it only tests our own code, or repeats an input. A `row` and a `column`
+    place it in the paper's own table.
+    """
 
     id: str
     source: str
@@ -68,6 +74,9 @@ class Entry(Keys):
     differs: str | dict[str, str] | None = None
     note: str = ""
     depends: list[str] | None = None
+    basis: Literal["printed", "inferred", "check"] = "printed"
+    row: str = ""
+    column: str = ""
 
     @model_validator(mode="after")
     def _explained(self) -> Self:
@@ -106,23 +115,50 @@ class Entry(Keys):
         note = self.note if pinned is not None or self.tolerance or not self.differs else ""
         if computed is None:
             note = "The notebook computed no finite value for this claim."
-        return Claim(name, self.source, what, value, computed, tolerance, verdict, note)
+        return Claim(name, self.source, what, value, computed, tolerance, verdict, note, self.basis)
+
+    def places(self) -> dict[str, tuple[str, str]]:
+        """The row and column of each of its claims, by id. None has one if it has no column."""
+        if not self.column:
+            return {}
+        if isinstance(self.published, str):
+            return {self.id: (self.row, self.column)}
+        return {f"{self.id}.{row}": (row, self.column) for row in self.published}
+
+
+class Layout(Keys):
+    """One of the paper's tables: what it shows, and the heading of its first column."""
+
+    caption: str
+    rows: str
+
+
+class Remark(Keys):
+    source: str
+    text: str
 
 
 class Paper(Keys):
-    """A paper's claims. `ignores` lists the keys that none of them depends on."""
+    """A paper's claims, and what else the scorecard says of it.
+
+    `ignores` lists the keys that no claim depends on. `redrawn` lists the figures that we draw
+    again and have no numbers to compare with. An observation is a statement too loose to test.
+    """
 
     ignores: list[str] = []  # noqa: RUF012 (pydantic copies defaults)
+    tables: dict[str, Layout] = {}  # noqa: RUF012
     claims: list[Entry] = []  # noqa: RUF012
+    redrawn: list[str] = []  # noqa: RUF012
+    observations: list[Remark] = []  # noqa: RUF012
+    left_out: list[Remark] = []  # noqa: RUF012
 
 
 class Ledger:
     """The claims that apply to one run, and the verdicts so far."""
 
-    def __init__(self, notebook: str | None, parameters: Study) -> None:
-        path = FROZEN / "published" / f"{notebook}.yaml"
+    def __init__(self, path: Path, parameters: Study, *, dropped: bool = False) -> None:
         text = path.read_text(encoding="utf-8") if path.is_file() else "{}"
-        paper = Paper.model_validate(yamlfile.load(text))
+        self.paper = paper = Paper.model_validate(yamlfile.load(text))
         keys = type(parameters).model_fields.keys() - Study.model_fields.keys()
         changed = parameters.changed()
         self.entries = {entry.id: entry for entry in paper.claims}
@@ -131,7 +167,7 @@ class Ledger:
             if unknown := {*paper.ignores, *(entry.depends or ())} - keys:
                 raise KeyError(f"claim {entry.id} names keys that do not exist: {unknown}")
             depends = keys - set(paper.ignores) if entry.depends is None else entry.depends
-            if changed.isdisjoint(depends):
+            if changed.isdisjoint(depends) and not dropped:
                 self.applicable.append(entry.id)
         self.judged: dict[str, list[Claim]] = {}
 
@@ -154,6 +190,34 @@ class Ledger:
             for name in self.applicable
             for claim in self.judged.get(name, self.entries[name].judge(None) if final else [])
         ]
+
+    def items(self) -> list[dict[str, Any]]:
+        """One verdict for each table, figure and statement, however many values it holds."""
+        groups: dict[tuple[str, str, str], list[Claim]] = {}
+        for name in self.applicable:
+            entry = self.entries[name]
+            kind = entry.source.split()[0].lower()
+            kind = kind if kind in ("table", "figure") else "statement"
+            layout = self.paper.tables.get(entry.source)
+            what = entry.what if kind == "statement" else layout.caption if layout else ""
+            claims = self.judged.get(name) or entry.judge(None)
+            groups.setdefault((kind, entry.source, what), []).extend(claims)
+        return [
+            {"kind": kind, "source": source, "what": (what or claims[0].what).rstrip(".")}
+            | {"basis": _basis(claims), "values": len(claims)}
+            | {"agree": sum(claim.verdict == "reproduced" for claim in claims)}
+            | {"verdict": max((claim.verdict for claim in claims), key=VERDICTS.index)}
+            for (kind, source, what), claims in groups.items()
+        ]
+
+    def scorecard(self) -> dict[str, Any]:
+        remarks = self.paper.model_dump(include={"redrawn", "observations", "left_out"})
+        return {"items": self.items(), **remarks}
+
+
+def _basis(claims: Sequence[Claim]) -> str:
+    bases = {claim.basis for claim in claims}
+    return next(basis for basis in ("inferred", "printed", "check") if basis in bases)
 
 
 def count(claims: Sequence[Mapping[str, Any]]) -> dict[str, int]:

@@ -24,6 +24,8 @@ BLUE, ORANGE, GREEN, PURPLE, SKY, YELLOW = COLOURS = (
 INK, GREY, PALE = "#1d2733", "#66717e", "#e3e8ed"
 DASHES = ("-", "--", "-.", ":", (0, (6, 1.5)), (0, (3, 1, 1, 1, 1, 1)))
 WIDTH = 6.5  # inches: the PDF's text width
+SCREEN_WIDTH = 700  # pixels, in a notebook
+MISSING_LETTERS = "Glyph .* missing|Matplotlib currently does not support"
 
 STYLE: dict[Any, Any] = {
     "font.family": ["Source Sans 3", "DejaVu Sans"],
@@ -135,7 +137,7 @@ def as_svg(figure: Figure) -> str:
     text = io.StringIO()
     with warnings.catch_warnings():
         # Text stays text in the SVG, so the browser or the PDF engine finds the missing letters.
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+        warnings.filterwarnings("ignore", MISSING_LETTERS)
         figure.savefig(
             text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Type", "Format"])
         )
@@ -149,8 +151,23 @@ def as_svg(figure: Figure) -> str:
     )
 
 
+def as_png(figure: Figure) -> bytes:
+    """For JupyterLab, which shows no SVG in an untrusted notebook. A palette keeps it small."""
+    from matplotlib.backends.backend_agg import FigureCanvasAgg
+    from PIL import Image
+
+    figure.set_dpi(1.5 * SCREEN_WIDTH / WIDTH)
+    canvas, content = FigureCanvasAgg(figure), io.BytesIO()
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", MISSING_LETTERS)
+        canvas.draw()
+    picture = Image.fromarray(np.asarray(canvas.buffer_rgba())).convert("RGB")
+    picture.quantize(48, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE).save(content, "png")
+    return content.getvalue()
+
+
 def digest(figure: Figure) -> str:
     """A few digits that depend on every curve, for nbval to compare where it cannot see."""
     curves = [np.abs(line.get_xydata()) for ax in figure.axes for line in ax.lines]
     total = sum(float(np.asarray(curve)[np.isfinite(curve)].sum()) for curve in curves)
-    return f"[{len(curves)} curves, coordinates summing to {total:.4g}]"
+    return f"{len(curves)}:{total:.4g}"

@@ -1,7 +1,8 @@
 """Numbers and users' text, as a reader sees them.
 
 A format is ``money``, ``years``, ``percent``, ``number`` or ``count``, with an optional number of
-decimals (``money.2``), or any of Python's own (``,.3f``).
+decimals (``money.2``), or any of Python's own (``,.3f``). A leading ``~`` rounds for a sentence:
+``~money`` gives 695,000 for 694,706, and ``~years`` 7.9 for 7.89.
 """
 
 import math
@@ -58,6 +59,8 @@ def show(value: Any, spec: str = "", currency: str = "", *, unit: bool = True) -
         return MISSING
     if not is_number(value):
         return str(value)
+    if spec.startswith("~"):
+        value, spec = _rounded(value, spec[1:])
     if not (named := NAMED.fullmatch(spec)):
         return format(value, spec).replace("-", "−")
     kind = named[1]
@@ -77,6 +80,18 @@ def show(value: Any, spec: str = "", currency: str = "", *, unit: bool = True) -
             return f"{sign}{digits}{SPACE}{currency}"
         return f"{sign}{currency}{SPACE if currency[-1].isalpha() else ''}{digits}"
     return sign + digits
+
+
+def _rounded(value: float, kind: str) -> tuple[float, str]:
+    """No more digits than an estimate supports, and the format that shows just those."""
+    size = abs(value)
+    if size in (0, math.inf):
+        return value, kind
+    if kind == "years" and 1e-6 <= size < 100:
+        value = round(value, 1) if size >= 1 else float(f"{value:.2g}")
+        return value, f"years.{len(f'{value:.9f}'.rstrip('0').partition('.')[2])}"
+    small = kind == "money" and size < 10_000
+    return (value if small or kind == "percent" else float(f"{value:.3g}")), kind
 
 
 def show_setting(value: Any) -> str:

@@ -42,8 +42,8 @@ def _papermill_file() -> Path | None:
     return None
 
 
-def read_parameters(schema: type[Study], namespace: Mapping[str, Any]) -> tuple[Study, set[str]]:
-    """The validated parameters, and the keys that the user gave."""
+def read_parameters(schema: type[Study], namespace: Mapping[str, Any]) -> Study:
+    """The validated parameters. Those count as given that were injected or edited."""
     cells = [cell for cell in namespace.get("In", ()) if cell.startswith(INJECTED)]
     given = set(assignments(cells[-1])) - {"notebook"} if cells else set()
     if schema is not Study:
@@ -68,4 +68,5 @@ def read_parameters(schema: type[Study], namespace: Mapping[str, Any]) -> tuple[
             ) from None
         raise
     edited = {key for key in values if getattr(parameters, key) != schema.default(key)}
-    return parameters, given | edited
+    parameters.model_fields_set.intersection_update(given | edited)
+    return parameters

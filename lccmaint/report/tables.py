@@ -9,6 +9,7 @@ from lccmaint.report.formats import MISSING, NAMED, decimals_for, is_number, sho
 
 # Verdicts that must catch the eye in a long table. report.typ does the same.
 ALERTS, ALERT = ("differs", "failed"), ";color:#b34700;font-weight:600"
+DIFFERS = "≠"
 Formats = Mapping[str, str | Sequence[str]]
 
 
@@ -25,13 +26,14 @@ def lay_out(
         if isinstance(spec, str):
             if (named := NAMED.fullmatch(spec)) and not named[2]:
                 spec = f"{named[1]}.{decimals_for(values, named[1])}"
-            unit = {"money": currency, "years": "years"}.get(spec.split(".")[0])
+            unit = {"money": currency, "years": "years"}.get(spec.lstrip("~").split(".")[0])
             name = f"{name} ({unit})" if unit and not name.endswith(")") else name
             texts = [show(value, spec, unit=False) for value in values]
         else:
             texts = [show(value, each, currency) for value, each in zip(values, spec, strict=True)]
         numeric = any(map(is_number, values)) or all(
-            re.fullmatch(rf"[−-]?[\d,.]+(\s%)?|{MISSING}|yes|no", text) for text in texts
+            re.fullmatch(rf"[−-]?[\d,.]+(\s%|\s\([≠\s−\d,.]+\))?|{MISSING}|yes|no", text)
+            for text in texts
         )
         headings.append(name)
         align.append("right" if numeric else "left")
@@ -40,11 +42,15 @@ def lay_out(
     return {"kind": "table", "columns": headings, "align": align, "rows": rows}
 
 
+def is_alert(cell: str, heading: str) -> bool:
+    return (heading == "Verdict" and cell in ALERTS) or DIFFERS in cell
+
+
 def as_html(table: Mapping[str, Any]) -> str:
     def row(tag: str, cells: Sequence[str]) -> str:
         items = zip(cells, table["align"], table["columns"], strict=True)
         return "".join(
-            f'<{tag} style="text-align:{side}{ALERT * (name == "Verdict" and cell in ALERTS)}">'
+            f'<{tag} style="text-align:{side}{ALERT * is_alert(cell, name)}">'
             f"{html.escape(cell)}</{tag}>"
             for cell, side, name in items
         )

@@ -20,7 +20,7 @@ def arguments(function):
     """Each argument as `kind name=default`, where a default that is no plain value is `...`."""
     try:
         found = inspect.signature(function).parameters.values()
-    except ValueError:
+    except (TypeError, ValueError):
         return []
     texts = []
     for each in found:

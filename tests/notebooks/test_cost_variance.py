@@ -4,8 +4,8 @@ import yaml
 from scipy import optimize
 
 from lccmaint.errors import InputError
-from lccmaint.studies.cost_variance.parameters import Parameters
 from lccmaint.shipped import PARAMS
+from lccmaint.studies.cost_variance.parameters import Parameters
 
 PAPER = "35,807", "6,787", "13 years", "1.81", "NLG", "cylinder", "fifty"
 QUICK = {"histories": 2000, "dike": None}

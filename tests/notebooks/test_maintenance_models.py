@@ -2,8 +2,8 @@ import pytest
 
 from lccmaint.errors import InputError
 from lccmaint.report import yamlfile
-from lccmaint.studies.maintenance_models.parameters import BRIDGE_DECK, Parameters
 from lccmaint.shipped import PARAMS
+from lccmaint.studies.maintenance_models.parameters import BRIDGE_DECK, Parameters
 
 KEY = "maintenance_models"
 WEIBULL = {"distribution": "weibull", "shape": 3, "scale": 20}

@@ -4,6 +4,7 @@ import pytest
 
 from lccmaint.report.claims import Entry, Ledger
 from lccmaint.report.schemas import schema_for
+from lccmaint.shipped import study_folder
 
 KNOWN = {"differs": "90.5", "note": "We know why."}
 
@@ -41,7 +42,9 @@ def test_a_wider_tolerance_or_a_difference_needs_its_reason(key):
 
 def claims_with(**given):
     key = "discounted_replacement"
-    return Ledger(key, schema_for(key).read(given)).claims(final=True)
+    return Ledger(study_folder(key) / "published.yaml", schema_for(key).read(given)).claims(
+        final=True
+    )
 
 
 def test_a_claim_that_was_never_made_has_failed():

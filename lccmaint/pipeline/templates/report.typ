@@ -72,7 +72,7 @@
   width: 100%, inset: (x: 12pt, y: 10pt), fill: fill, stroke: (left: 3pt + colour), body,
 )
 
-#let alert(cell, name) = if name == "Verdict" and cell in ("differs", "failed") {
+#let alert(cell, name) = if "≠" in cell or (name == "Verdict" and cell in ("differs", "failed")) {
   strong-text(fill: rgb("#b34700"), cell)
 } else { cell }
 #let data-table(item) = layout(size => {

@@ -1,5 +1,6 @@
-"""What the studies' schemas are built from. They load pydantic alone, so that validation answers at once."""
+"""What the studies' schemas are built from. They load pydantic alone, to validate at once."""
 
+import functools
 import importlib
 
 from lccmaint.report.schemas.base import Study, refuse_unknown
@@ -11,3 +12,10 @@ def schema_for(key: str) -> type[Study]:
     if key != COMPARISON:
         refuse_unknown([key], KEYS, "notebook")
     return importlib.import_module(f"lccmaint.studies.{key}.parameters").Parameters
+
+
+@functools.cache
+def released_schema(key: str) -> type[Study]:
+    """The schema for a notebook of the first release, which uses every key whatever is given."""
+    everything = {"unused": Study.unused, "rests_on": Study.rests_on, "__module__": __name__}
+    return type("Parameters", (schema_for(key),), everything)

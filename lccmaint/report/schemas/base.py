@@ -1,62 +1,24 @@
-"""What every schema shares: the title block, unknown keys, messages and the list of inputs."""
+"""What every study's schema shares: reading it, and telling the user's inputs from defaults."""
 
-import difflib
+import functools
 import re
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from pathlib import Path
 from typing import Annotated, Any, Self
 
-from pydantic import BaseModel, ConfigDict, Field, TypeAdapter, ValidationError, model_validator
+from pydantic import TypeAdapter, ValidationError
 from pydantic_core import ErrorDetails
 
 from lccmaint.errors import InputError
-from lccmaint.report.schemas.fields import Date, Text
+from lccmaint.report.schemas.keys import REQUIRED, Keys, parameter, refuse_unknown
+from lccmaint.report.schemas.title_block import TitleBlock
+from lccmaint.report.schemas.words import key_in_words
 
-REQUIRED: Any = ...
-
-
-def parameter(default: Any, meaning: str, unit: str = "", *, assumed: str = "") -> Any:
-    """Declare a key. `assumed` gives the reason where its default is ours and not the paper's."""
-    return Field(default, description=meaning, json_schema_extra={"unit": unit, "assumed": assumed})
+__all__ = ["REQUIRED", "Keys", "Study", "parameter", "refuse_unknown"]
 
 
-def refuse_unknown(names: Iterable[Any], known: Collection[str], kind: str = "key") -> None:
-    """Raise InputError for names that are not known, with the nearest that is."""
-    problems = []
-    for name in (str(name) for name in names if name not in known):
-        nearest = difflib.get_close_matches(name.lower(), known, n=1)
-        hint = f"did you mean {nearest[0]}?" if nearest else f"choose from {', '.join(known)}"
-        if name.isdigit():
-            hint = "if it is the end of a number, write a decimal point and not a comma"
-        problems.append(f"unknown {kind} {name}: {hint}")
-    if problems:
-        raise InputError("; ".join(problems))
-
-
-class Keys(BaseModel):
-    """A group of keys. One that is not declared is an error."""
-
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True, defer_build=True
-    )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, values: Any) -> Any:
-        if isinstance(values, Mapping):
-            refuse_unknown(values, cls.model_fields)
-        return values
-
-
-class Study(Keys):
-    """The keys of every notebook. They dress the report, and no result depends on them."""
-
-    title: Text = parameter("Life-cycle cost study", "Title of the report")
-    currency: Text = parameter("", "Sign or name of the money unit; a label, never converted")
-    author: Text | None = parameter(None, "Author, for the title block")
-    reviewer: Text | None = parameter(None, "Reviewer, for the title block")
-    reference: Text | None = parameter(None, "Your project or file reference, for the title block")
-    date: Date | None = parameter(None, "Date of the report; the day of the run if left out")
+class Study(TitleBlock):
+    """A notebook's parameters. `model_fields_set` holds the keys that the user gave."""
 
     @classmethod
     def read(cls, values: Mapping[str, Any], locate: Callable[[str], Path] | None = None) -> Self:
@@ -74,21 +36,56 @@ class Study(Keys):
     def changed(self) -> set[str]:
         """The keys, apart from those that dress the report, whose values are not the defaults."""
         keys = type(self).model_fields.keys() - Study.model_fields.keys()
-        return {key for key in keys if getattr(self, key) != self.default(key)}
+        return {key for key in keys if getattr(self, key) != type(self).default(key)}
+
+    @property
+    def own(self) -> bool:
+        """Whether the study has inputs of its own, and so is no reproduction of a paper."""
+        return any(self.declared(key)["role"] != "setting" for key in self.changed())
+
+    def unused(self) -> set[str]:
+        """The keys that these inputs leave out of the run, such as a built-in example."""
+        return set()
+
+    def rests_on(self) -> set[str]:
+        """The keys that the answer depends on."""
+        return type(self).model_fields.keys() - Study.model_fields.keys() - self.unused()
+
+    def borrowed(self) -> list[str]:
+        """The keys for which a user's own study takes a paper's or an example's value."""
+        if type(self).has_required_keys() or not self.own:
+            return []
+        left = self.rests_on() - self.model_fields_set
+        return [
+            key
+            for key, value in self
+            if key in left and value and self.declared(key)["role"] == "input"
+        ]
+
+    def borrowed_in_words(self) -> tuple[str, str] | None:
+        """The caution on borrowed values, as its lead and its detail."""
+        if not (keys := self.borrowed()):
+            return None
+        values = "; ".join(f"{key} = {key_in_words(self, key, self.currency)}" for key in keys)
+        some, them = ("defaults", "them") if len(keys) > 1 else ("a default", "it")
+        return (
+            f"The answer rests on {some} from the paper or its example, not on your own figures:",
+            f"{values}. Set {them} in your parameters.",
+        )
 
     def describe(self, given: Collection[str]) -> list[dict[str, Any]]:
         """Each key with its meaning, value and unit, and where the value came from."""
-        rows = []
+        rows, unused = [], self.unused()
         for key, value in self.model_dump(mode="json").items():
-            field = type(self).model_fields[key]
-            extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
-            unit = str(extra.get("unit", "")).replace("money", self.currency or "money")
-            assumed = extra.get("assumed", "")
-            if assumed and getattr(self, key) != self.default(key):
+            declared = self.declared(key)
+            unit = declared["unit"].replace("money", self.currency or "money")
+            assumed = declared["assumed"]
+            if assumed and (key in unused or getattr(self, key) != type(self).default(key)):
                 assumed = ""
             origin = "assumed" if assumed else "given" if key in given else "default"
             rows.append(
-                {"key": key, "meaning": field.description or key, "value": value, "unit": unit}
+                {"key": key, "meaning": declared["meaning"], "value": value, "unit": unit}
+                | {"words": key_in_words(self, key, self.currency), "used": key not in unused}
                 | {"origin": origin, "reason": assumed}
             )
         return rows
@@ -99,6 +96,7 @@ class Study(Keys):
         return any(field.is_required() for field in cls.model_fields.values())
 
     @classmethod
+    @functools.cache
     def default(cls, key: str) -> Any:
         """The validated default, which for a paper's notebook is the paper's own input."""
         field = cls.model_fields[key]

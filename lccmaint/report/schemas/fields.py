@@ -16,6 +16,7 @@ from lccmaint.shipped import PARAMS
 
 NUMBER = re.compile(r"[+-]?(\d+(_\d+)*\.?\d*|\.\d+)([eE][+-]?\d{1,4})?")
 EXAMPLE = "example:"
+AS_PERCENT = object()  # marks a kind of number that a report shows in per cent
 
 
 def read_number(value: Any) -> float:
@@ -128,8 +129,8 @@ Number = Annotated[float, BeforeValidator(read_number)]
 Positive = Annotated[Number, Field(gt=0)]
 NonNegative = Annotated[Number, Field(ge=0)]
 Money = NonNegative
-Rate = Annotated[float, Field(ge=0, lt=1), BeforeValidator(_rate)]
-Probability = Annotated[float, BeforeValidator(_probability)]
+Rate = Annotated[float, Field(ge=0, lt=1), BeforeValidator(_rate), AS_PERCENT]
+Probability = Annotated[float, BeforeValidator(_probability), AS_PERCENT]
 Whole = Annotated[int, BeforeValidator(_whole), Field(ge=0)]
 Count = Annotated[int, BeforeValidator(_whole), Field(ge=1)]
 Text = Annotated[str, BeforeValidator(_text), Field(max_length=300)]

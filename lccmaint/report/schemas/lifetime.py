@@ -17,6 +17,7 @@ from lccmaint.errors import InputError
 from lccmaint.report.schemas.base import Keys, refuse_unknown
 from lccmaint.report.schemas.fields import Positive, Text
 from lccmaint.report.schemas.records import RecordsLifetime
+from lccmaint.report.schemas.words import typed
 
 if TYPE_CHECKING:
     from lccmaint.report.document import Report
@@ -29,6 +30,7 @@ FORMS: dict[str, list[tuple[str, ...]]] = {
     "exponential": [("mean",), ("scale",)],
     "gamma_process": [("mean_rate", "sd_rate", "failure_level")],
 }
+WORDS = {"shape": "shape {}", "sigma": "sigma {}", "sd": "standard deviation {} years"}
 
 
 class Distribution(Keys):
@@ -64,6 +66,16 @@ class Distribution(Keys):
     @model_serializer
     def _given(self) -> dict[str, Any]:
         return {key: value for key, value in self if value is not None}
+
+    def in_words(self, currency: str = "") -> str:
+        given = {k: typed(v) for k, v in self._given().items() if k != "distribution"}
+        if self.distribution == "gamma_process":
+            return (
+                "Gamma process: wear of {mean_rate} a year (standard deviation {sd_rate}), "
+                "failure at {failure_level}"
+            ).format(**given)
+        parts = (f"{WORDS.get(key, key + ' {} years').format(text)}" for key, text in given.items())
+        return f"{self.distribution.capitalize()}: {', '.join(parts)}"
 
     def build(self, report: "Report | None" = None) -> Any:
         """The frozen SciPy distribution."""

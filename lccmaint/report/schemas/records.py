@@ -1,6 +1,7 @@
 """The keys that say how to read a table, and the lifetime that is fitted to records."""
 
 from functools import cached_property
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import SerializerFunctionWrapHandler, model_serializer
@@ -35,6 +36,10 @@ class TableOptions(Keys):
         keys = dump(self)
         return {key: keys[key] for key in ("records", "file") if key in keys} | keys
 
+    def in_words(self, currency: str = "") -> str:
+        """The file's name. The notes on reading it say what the options did."""
+        return next(value.name for _, value in self if isinstance(value, Path))
+
     def read_options(self) -> "ReadOptions":
         """These keys, as `read_table` takes them."""
         from lccmaint.records.table import ReadOptions
@@ -66,6 +71,10 @@ class RecordsLifetime(AgeOptions):
         None, "The file has no event column: every row is a failure"
     )
     as_of: Date | None = parameter(None, "Day on which dated records end")
+
+    def in_words(self, currency: str = "") -> str:
+        family = "Best distribution" if self.distribution == "best" else self.distribution.title()
+        return f"{family} fitted to {self.records.name}"
 
     def read(self) -> "Records":
         """The records, in years."""

@@ -15,13 +15,13 @@ class Parameters(Study):
     currency: Text = parameter("€", "Sign or name of the money unit; a label, never converted")
     preventive_cost: Positive = parameter(30_000, "Cost of a planned replacement", "money")
     failure_cost: Positive = parameter(
-        100_000, "Whole cost of a failure and its replacement", "money"
+        100_000, "Cost of a failure, including the replacement", "money"
     )
     discount_rate: Rate = parameter(0.05, "Real discount rate", "a year")
     lifetime: Lifetime = parameter(
-        {"distribution": "normal", "mean": 15, "sd": 1.5}, "Life of the asset", "years"
+        {"distribution": "normal", "mean": 15, "sd": 1.5}, "Lifetime distribution", "years"
     )
-    assets: Count = parameter(1, "Number of like assets")
+    assets: Count = parameter(1, "Number of identical assets", role="neutral")
     initial_cost: Money | None = parameter(
         None, "First purchase; the planned cost if left out", "money"
     )
@@ -29,15 +29,13 @@ class Parameters(Study):
     operating_cost_growth: Money = parameter(
         0, "Rise in operating cost with each year of age", "money a year"
     )
-    salvage_value: Money = parameter(
-        0, "Received for an asset that is replaced as planned", "money"
-    )
-    demolition_cost: Money = parameter(0, "Paid at every replacement, planned or not", "money")
+    salvage_value: Money = parameter(0, "Salvage value at a planned replacement", "money")
+    demolition_cost: Money = parameter(0, "Demolition cost at every replacement", "money")
     minimum_reliability: Annotated[Probability, Field(lt=1)] = parameter(
-        0, "Least chance of reaching the planned replacement without a failure"
+        0, "Minimum reliability at the planned replacement"
     )
     steps_per_year: Annotated[Count, Field(le=52)] = parameter(
-        1, "Steps a year of the stepwise calculation"
+        1, "Steps per year of the stepwise calculation", role="setting"
     )
 
     @model_validator(mode="after")

@@ -1,0 +1,86 @@
+"""How a parameter is declared, and how a group of them refuses a key that it does not know."""
+
+import difflib
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, model_validator
+
+from lccmaint.errors import InputError
+
+REQUIRED: Any = ...
+MOST_CHOICES = 13
+
+
+def parameter(
+    default: Any,
+    meaning: str,
+    unit: str = "",
+    *,
+    assumed: str = "",
+    role: Literal["input", "neutral", "setting"] = "input",
+) -> Any:
+    """Declare a key.
+
+    `assumed` gives the reason where the default is ours and not the paper's. The default of an
+    ``input`` is borrowed from the paper, unless it is zero or empty. That of a ``neutral`` input,
+    such as one asset, suits anyone. A ``setting``, such as a seed, says how to compute or what to
+    show, and changing it does not make the study the user's own.
+    """
+    extra: dict[str, Any] = {"unit": unit, "assumed": assumed, "role": role}
+    return Field(default, description=meaning, json_schema_extra=extra)
+
+
+def refuse_unknown(names: Iterable[Any], known: Collection[str], kind: str = "key") -> None:
+    """Raise InputError for names that are not known, with a suggestion if one is close."""
+    problems = []
+    for name in (str(name) for name in names if name not in known):
+        if name.isdigit():
+            hint = "if it is the end of a number, write a decimal point and not a comma"
+        elif nearest := _nearest(name.lower(), known):
+            hint = f"did you mean {nearest}?"
+        elif len(known) <= MOST_CHOICES:
+            hint = f"choose from {', '.join(known)}"
+        elif kind == "key":
+            hint = "`lccmaint new` writes a file that lists the keys of a study"
+        else:
+            hint = f"choose one such as {', '.join(list(known)[:6])}"
+        problems.append(f"unknown {kind} {name}: {hint}")
+    if problems:
+        raise InputError("; ".join(problems))
+
+
+def _nearest(name: str, known: Collection[str]) -> str | None:
+    """A slip of a few letters, or the only name that this one abbreviates."""
+    close = difflib.get_close_matches(name, known, n=1, cutoff=0.8)
+    longer = [each for each in known if len(name) > 3 and name in each]
+    return close[0] if close else longer[0] if len(longer) == 1 else None
+
+
+class Keys(BaseModel):
+    """A group of keys. One that is not declared is an error."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True, defer_build=True
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, values: Any) -> Any:
+        if isinstance(values, Mapping):
+            refuse_unknown(values, cls.model_fields)
+        return values
+
+    @classmethod
+    def declared(cls, key: str) -> dict[str, Any]:
+        """The key's meaning, unit, role, and reason for an assumed default."""
+        field = cls.model_fields[key]
+        extra = field.json_schema_extra if isinstance(field.json_schema_extra, dict) else {}
+        meaning = field.description or key.replace("_", " ").capitalize()
+        return {"meaning": meaning, "unit": "", "assumed": "", "role": "input", **extra}
+
+    def in_words(self, currency: str = "") -> str:
+        """The group as a reader sees it. Override this where a list of its keys reads badly."""
+        from lccmaint.report.schemas.words import group_in_words
+
+        return group_in_words(self, currency)
