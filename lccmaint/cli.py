@@ -11,15 +11,22 @@ import signal
 import sys
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from lccmaint import __version__
 from lccmaint.errors import InputError
 
+if TYPE_CHECKING:
+    from lccmaint.pipeline.plan import Plan
+
 PATH = click.Path(path_type=Path, readable=False)
 INTERRUPTED = 130
+FORMATS = ("html", "pdf", "docx", "xlsx")
+set_option = click.option(
+    "--set", "settings", multiple=True, metavar="KEY=VALUE", help="Override a parameter."
+)
 timeout_option = click.option(
     "--timeout",
     type=click.FloatRange(0, 1e6, min_open=True),
@@ -73,8 +80,13 @@ def main() -> None:
 
 def _formats(context: click.Context, option: click.Parameter, text: str) -> tuple[str, ...]:
     formats = {word.strip() for word in text.lower().split(",")}
-    if formats != {"none"} and not formats <= {"html", "pdf"}:
-        raise click.BadParameter(f"{text} is not html, pdf, html,pdf or none")
+    if "both" in formats:
+        formats = formats - {"both"} | {"html", "pdf"}
+    if formats != {"none"} and not formats <= set(FORMATS):
+        raise click.BadParameter(
+            f"{text}: give one or more of {', '.join(FORMATS)}, such as pdf,docx; "
+            "or both (html and pdf); or none"
+        )
     return tuple(sorted(formats - {"none"}))
 
 
@@ -87,6 +99,16 @@ def _date(
     return day.date().isoformat() if day else None
 
 
+def _plan(params: tuple[Path, ...], settings: tuple[str, ...]) -> "Plan":
+    from lccmaint.pipeline.plan import find_files, plan
+    from lccmaint.pipeline.scenarios import read_settings
+
+    planned = plan(find_files(params), read_settings(settings))
+    for note in planned.notes:
+        say(note)
+    return planned
+
+
 def _cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -96,7 +118,7 @@ def _cores() -> int:
 @click.option(
     "--out", type=PATH, default="reports", show_default=True, help="Folder for the reports."
 )
-@click.option("--set", "settings", multiple=True, metavar="KEY=VALUE", help="Override a parameter.")
+@set_option
 @click.option(
     "--jobs",
     type=click.IntRange(1),
@@ -111,7 +133,18 @@ def _cores() -> int:
     default="html,pdf",
     show_default=True,
     callback=_formats,
-    help="html, pdf, both, or none for numbers only.",
+    metavar="LIST",
+    help="Any of html, pdf, docx and xlsx, with commas; both for html,pdf; none for numbers only.",
+)
+@click.option(
+    "--attach-inputs",
+    is_flag=True,
+    help="Put the parameters, data and results inside the PDF, so that it can be verified alone.",
+)
+@click.option(
+    "--strict",
+    is_flag=True,
+    help="Refuse a study that rests on a paper's default, or whose data raise a caution.",
 )
 @click.option(
     "--date",
@@ -137,12 +170,9 @@ def run(
     PARAMS are parameter files, folders of them, or notebooks. With none, the published studies
     run: those in ./params/published if there is such a folder, or else those that ship.
     """
-    from lccmaint.pipeline.plan import find_files, plan
-    from lccmaint.pipeline.scenarios import read_settings
-
-    planned = plan(find_files(params), read_settings(settings))
-    for note in planned.notes:
-        say(note)
+    if options["attach_inputs"] and "pdf" not in options["formats"]:
+        raise InputError("--attach-inputs puts them inside the PDF, so add pdf to --format")
+    planned = _plan(params, settings)
 
     from tqdm import tqdm
 
@@ -168,6 +198,19 @@ def run(
 
 
 @main.command()
+@click.argument("params", nargs=-1, required=True, type=PATH)
+@set_option
+def check(params: tuple[Path, ...], settings: tuple[str, ...]) -> None:
+    """Validate parameter files, read their data, and show what was read.
+
+    Nothing is computed and nothing is written.
+    """
+    from lccmaint.pipeline.check import check
+
+    sys.exit(check(_plan(params, settings), show, say))
+
+
+@main.command()
 @click.argument("folder", metavar="DIR", type=PATH)
 def init(folder: Path) -> None:
     """Make a working folder with the notebooks and parameter files."""
@@ -183,14 +226,17 @@ def init(folder: Path) -> None:
 
 
 @main.command()
-@click.argument("path", metavar="DIR", type=PATH)
+@click.argument("path", metavar="REPORT", type=PATH)
 @click.option("--rerun", is_flag=True, help="Also recompute from inputs/ and compare each result.")
 @click.option(
     "--notebook", type=PATH, metavar="FILE", help="Rerun with this notebook, which you trust."
 )
 @timeout_option
 def verify(path: Path, rerun: bool, notebook: Path | None, timeout: float) -> None:
-    """Check that a report folder is as it was written. No code in it is run."""
+    """Check that a report is as it was written. No code in it is run.
+
+    REPORT is a report folder, or a PDF that was made with --attach-inputs.
+    """
     from lccmaint.pipeline.verify import verify
 
     sys.exit(verify(path, rerun, notebook, timeout, show, say))

@@ -75,7 +75,10 @@ class Batch:
         for job in jobs:
             try:
                 job = self._with_results(job)
-                if earlier := self._unchanged(job):
+                earlier = self._unchanged(job)
+                if self.options.strict or not earlier:
+                    self._examine(job)
+                if earlier:
                     yield self._stored(job, earlier.results(), earlier.hashes, "; unchanged")
                 else:
                     due.append(job)
@@ -89,6 +92,14 @@ class Batch:
                 else self._publish(job, built)
             )
 
+    def _examine(self, job: Job) -> None:
+        """Find faults in the data before a kernel starts. With --strict a doubt is one too."""
+        from lccmaint.pipeline.check import examine
+
+        doubts = [*filter(None, [job.borrowed]), *examine(job)]
+        if doubts and self.options.strict:
+            raise InputError("\n  ".join(["refused by --strict:", *doubts]))
+
     def _unchanged(self, job: Job) -> Folder | None:
         earlier = None if self.force else store.earlier_report(self.out / job.name)
         if earlier is None:
@@ -99,6 +110,10 @@ class Batch:
             and (self.scheduler or earlier.manifest["environment"] == environment())
             and (job.parameters["date"] or self.options.date) in (None, earlier.manifest["date"])
             and all(f"report.{kind}" in earlier.hashes for kind in self.options.formats)
+            and (
+                "pdf" not in self.options.formats
+                or earlier.manifest.get("attach_inputs", False) == self.options.attach_inputs
+            )
             and not earlier.altered()
         )
         return earlier if same else None

@@ -74,5 +74,6 @@ def build(job: Job, options: Options) -> Built:
         except StudyError as error:
             raise StudyError(error.message, notebook=files["notebook.ipynb"]) from None
         files |= pages
-    files["manifest.json"] = json_bytes(provenance.manifest(job, options, files))
+    attached = {"attach_inputs": True} if options.attach_inputs else {}
+    files["manifest.json"] = json_bytes(provenance.manifest(job, options, files) | attached)
     return Built(files, notes)

@@ -49,6 +49,7 @@ class Job:
     inputs: dict[str, bytes]  # the folder inputs/, in which <name>.yaml repeats the run
     software: str
     needs: tuple[str, ...] = ()  # reports whose results it reads
+    borrowed: str = ""  # the caution on defaults that the answer rests on
 
     @property
     def parameters(self) -> dict[str, Any]:

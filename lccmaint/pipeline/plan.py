@@ -188,8 +188,10 @@ def make_job(
         parameters = parameters.model_copy(update={"title": name})
     described = parameters.describe(values.keys())
     needs = tuple(parameters.reports_needed())
+    borrowed = " ".join(parameters.borrowed_in_words() or ())
+    software = software_hash()
     return Job(
-        name, notebook.name, notebook.source, given, described, inputs, software_hash(), needs
+        name, notebook.name, notebook.source, given, described, inputs, software, needs, borrowed
     )
 
 
