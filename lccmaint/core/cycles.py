@@ -14,7 +14,7 @@ pass smoothly into the long-run averages (equations 2 and 7) as the rate tends t
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Self
 
 import numpy as np
@@ -22,7 +22,8 @@ from numpy.typing import ArrayLike
 
 from lccmaint.core import checks
 from lccmaint.core.checks import FloatArray, amount, non_negative, plain, positive, single
-from lccmaint.core.discounting import annuity, discount, require_discounting
+from lccmaint.core.discounting import annual, annuity, discount, require_discounting
+from lccmaint.core.display import MONEY, Table
 from lccmaint.core.fixed import Fixed
 from lccmaint.core.horizon import Outcomes, continuous_moments, stepwise_moments
 from lccmaint.core.lifetime import Lifetime, chances_between
@@ -35,11 +36,12 @@ MOST_STEPS = 10_000_000
 
 
 @dataclass(frozen=True)
-class Moments:
+class Moments(Table):
     """The mean and variance of a cost; arrays where the horizon was an array."""
 
-    mean: FloatArray
+    mean: FloatArray = field(metadata=MONEY)
     variance: FloatArray
+    _also = ("sd",)
 
     @property
     def sd(self) -> FloatArray:
@@ -102,6 +104,10 @@ class _Renewal(Fixed, ABC):
         """Standard deviation of the discounted cost for ever."""
         return float(np.sqrt(self.present_value_variance()))
 
+    def equivalent_annual_cost(self) -> float:
+        """The equivalent annual cost (EAC): the discount rate times `present_value`."""
+        return float(annual(self._cost_rate(self._r) + self._r * self.initial_cost, self._r))
+
     def equivalent_average_cost(self) -> float:
         """The level cost with the same present value; the average cost at a zero rate.
 
@@ -141,6 +147,11 @@ class _Renewal(Fixed, ABC):
             histories=checks.whole_number("histories", histories),
             seed=checks.whole_number("seed", seed, least=0),
         )
+
+    def _shown(self) -> dict[str, Any]:
+        cycle = self._cycle
+        means = {"mean_length": cycle.lengths, "mean_cost": cycle.costs}
+        return {key: cycle.probabilities @ x for key, x in means.items()} | super()._shown()
 
     def _cost_rate(self, r: float) -> float:
         lengths, costs = self._cycle.lengths, self._cycle.costs
@@ -291,6 +302,16 @@ class ContinuousRenewal(_Renewal):
             knots = Antiderivative(lambda t: self._price(t) * life.sf(t), knots).knots
         self._knots = np.union1d(knots, life.discounted_knots(self._r))
         self._cycle = self._outcomes(life, np.empty(0))
+
+    def _shown(self) -> dict[str, Any]:
+        if self._lifetime is None or self._unit_costs:
+            return super()._shown()
+        shown = {"lifetime": self._lifetime.frozen, "cost": self._cost}
+        if self._limit < np.inf:
+            shown["age_limit"] = self._limit
+            if self._cost_at_limit is not None:
+                shown["cost_at_limit"] = self._cost_at_limit
+        return shown | Fixed._shown(self)
 
     def _price(self, lengths: FloatArray) -> FloatArray:
         if self._unit_costs:

@@ -7,6 +7,7 @@ digits near it.
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy import special
 
 from lccmaint.core.checks import FloatArray, common_shape, finite, non_negative, plain, positive
 from lccmaint.errors import InputError
@@ -52,6 +53,11 @@ def require_discounting(rate: ArrayLike, name: str = "discount_rate") -> FloatAr
             "which is infinite without discounting; compare costs per unit of time instead"
         )
     return checked
+
+
+def annual(cost_rate: ArrayLike, r: ArrayLike) -> FloatArray:
+    """The equivalent annual cost, i times the present value, of a cost rate, r times it."""
+    return plain(np.multiply(cost_rate, special.exprel(r)))
 
 
 def discount(r: ArrayLike, time: ArrayLike) -> FloatArray:

@@ -4,8 +4,10 @@ from typing import Any
 
 import numpy as np
 
+from lccmaint.core.display import Shown
 
-class Fixed:
+
+class Fixed(Shown):
     """Public attributes are set once. Tables worked out from them would not follow a change."""
 
     def __setattr__(self, name: str, value: Any) -> None:

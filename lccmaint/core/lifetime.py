@@ -18,6 +18,7 @@ from scipy import special, stats
 
 from lccmaint.core.checks import FloatArray, common_shape, finite, pick
 from lccmaint.core.discounting import discount
+from lccmaint.core.display import brief
 from lccmaint.core.quadrature import Antiderivative, gauss, integrate
 from lccmaint.errors import InputError
 
@@ -62,6 +63,9 @@ class Lifetime:
             raise InputError(f"{name} has parameters that {self.family} does not allow")
         if np.any(self._kept < 1e-6):
             raise InputError(f"{name} has almost no probability of a positive value")
+
+    def __repr__(self) -> str:
+        return brief(self.frozen)
 
     @cached_property
     def frozen(self) -> Any:

@@ -14,10 +14,9 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special
 
 from lccmaint.core.checks import FloatArray, non_negative, plain, positive
-from lccmaint.core.discounting import require_discounting
+from lccmaint.core.discounting import annual, require_discounting
 from lccmaint.core.fixed import Fixed
 from lccmaint.core.search import Optimum, minimise
 
@@ -62,12 +61,13 @@ class IntervalPolicy(Fixed, ABC):
 
         It is the discount rate times the present value, and the long-run average at a zero rate.
         """
-        return plain(self.cost_rate(interval) * special.exprel(self._r))
+        return annual(self.cost_rate(interval), self._r)
 
     def optimum(self) -> Optimum:
         """The interval with the least cost, which is infinite if no finite one pays."""
         best = self._search()
-        return Optimum(plain(best.interval), plain(best.cost_rate + self._r * self.initial_cost))
+        cost_rate = plain(best.cost_rate + self._r * self.initial_cost)
+        return Optimum(plain(best.interval), cost_rate)._discounted(self._r)
 
     @abstractmethod
     def _cycle(self, interval: FloatArray) -> Cycle:

@@ -14,10 +14,11 @@ from numpy.typing import ArrayLike
 from scipy import interpolate, special, stats
 
 from lccmaint.core.checks import FloatArray, positive, positive_amount
+from lccmaint.core.display import Result
 
 
 @dataclass(frozen=True, kw_only=True)
-class GammaProcess:
+class GammaProcess(Result):
     """Deterioration with the mean `mean_rate` and standard deviation `sd_rate` in unit time."""
 
     mean_rate: float

@@ -5,12 +5,16 @@ Every valley on the grid that could hold the least cost is then narrowed, and th
 against never acting at all. Each test is relative, so units of time and money do not matter.
 """
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, field
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lccmaint.core.checks import FloatArray, Function
+from lccmaint.core.discounting import annual
+from lccmaint.core.display import MONEY, TIME, Table
 from lccmaint.errors import InputError
 
 NEGLIGIBLE = 1e-9
@@ -22,16 +26,38 @@ _DECADES_BEYOND = 36
 _MOST_ROUNDS = 300
 
 
+class Priced(Table):
+    """A result with a `cost_rate`, which also knows the discount rate of the policy it is for."""
+
+    cost_rate: Any
+    _r: Any
+    _also = ("equivalent_annual_cost",)
+
+    @property
+    def equivalent_annual_cost(self) -> Any:
+        """The equivalent annual cost (EAC): the discount rate times the present value.
+
+        At a zero rate it is the long-run average cost.
+        """
+        return annual(self.cost_rate, self._r)
+
+    def _discounted(self, r: Any) -> Self:
+        """This result, for a policy with the continuous rate r."""
+        result = copy(self)
+        object.__setattr__(result, "_r", r)
+        return result
+
+
 @dataclass(frozen=True)
-class Optimum:
+class Optimum(Priced):
     """The best interval and its cost per unit of time; arrays where the inputs were arrays.
 
     `interval` is infinite where no finite interval pays, and zero where the action is free and
     more often is always better. `cost_rate` is then the limit.
     """
 
-    interval: float
-    cost_rate: float
+    interval: float = field(metadata=TIME)
+    cost_rate: float = field(metadata=MONEY)
 
 
 def minimise(

@@ -15,10 +15,11 @@ from numpy.typing import ArrayLike
 from scipy import special, stats
 
 from lccmaint.core.checks import FloatArray, non_negative, plain, positive, positive_amount
+from lccmaint.core.display import Result
 
 
 @dataclass(frozen=True, kw_only=True)
-class ShockProcess:
+class ShockProcess(Result):
     """Damage from random shocks, of which `shock_rate` come in a unit of time.
 
     Each adds gamma-distributed damage with the mean `mean_damage` and the standard deviation

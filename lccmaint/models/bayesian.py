@@ -94,6 +94,11 @@ class WeibullBelief(Fixed):
             )
         return self._replacement(True, preventive_cost, failure_cost, discount_rate)
 
+    def _shown(self) -> dict[str, Any]:
+        seen = {"failures": self.failures, "survivals": self.survivals}
+        priors = {"shape": self.shape_prior, "scale": self.scale_prior}
+        return priors | {name: ages for name, ages in seen.items() if ages.size}
+
     def _replacement(self, block: bool, *prices: float) -> UncertainReplacement:
         def failures(shape: float, times: FloatArray, scales: FloatArray) -> FloatArray:
             if block:
@@ -215,6 +220,11 @@ class GammaRateBelief(Fixed):
         return UncertainReplacement(
             [candidates], False, preventive_cost, failure_cost, discount_rate
         )
+
+    def _shown(self) -> dict[str, Any]:
+        shown = {"mean_rate": self.mean_rate_prior, "variation": self.variation}
+        extras = {"measurement_sd": self.measurement_sd, "units_observed": len(self._evidence)}
+        return shown | {name: value for name, value in extras.items() if value}
 
     @cached_property
     def _posterior(self) -> tuple[FloatArray, FloatArray]:

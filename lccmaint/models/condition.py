@@ -29,7 +29,7 @@ from lccmaint.core.checks import (
     positive,
     positive_amount,
 )
-from lccmaint.core.discounting import annuity, discount, require_discounting
+from lccmaint.core.discounting import annuity, discount
 from lccmaint.core.processes import GammaProcess
 from lccmaint.core.shocks import ShockProcess
 from lccmaint.errors import InputError
@@ -104,11 +104,6 @@ class ConditionBased(ControlLimitPolicy):
             rates[here] = np.where(limit[here] > 0, np.divide(*cycle(odds).T), at_once)
         return plain(np.maximum(rates, 0))
 
-    def present_value(self, interval: ArrayLike, limit: ArrayLike) -> FloatArray:
-        """Expected discounted cost for ever of an `interval` and `limit`, as for `cost_rate`."""
-        require_discounting(self.discount_rate)
-        return plain(self.cost_rate(interval, limit) / self._r)
-
     def best_limit(self, interval: ArrayLike) -> FloatArray:
         """The cheapest limit for each given inspection `interval`."""
         interval = positive("interval", interval)
@@ -116,7 +111,7 @@ class ConditionBased(ControlLimitPolicy):
 
     def optimum(self) -> ControlLimit:
         """The interval and limit that are best together, over all the valleys of the cost."""
-        never = ControlLimit(np.inf, self.failure_level, self._never)
+        never = ControlLimit(np.inf, self.failure_level, self._never)._discounted(self._r)
         if not self._may_pay():
             return never
         # The valleys lie where a whole number of intervals fits in a life, and are as narrow
@@ -138,7 +133,7 @@ class ConditionBased(ControlLimitPolicy):
         if interval == np.inf:
             return never
         limit, cost_rate = self._profile(np.array([interval]))[:, 0].tolist()
-        return ControlLimit(interval, limit, cost_rate)
+        return ControlLimit(interval, limit, cost_rate)._discounted(self._r)
 
     def _profile(self, intervals: FloatArray) -> FloatArray:
         """The best limit for each interval, and its cost rate."""

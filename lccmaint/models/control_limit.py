@@ -14,28 +14,32 @@ A cycle ends in one renewal, worth 1 − r · length, which is preventive unless
 Summing over the intervals that the asset starts below the limit gives the review's equation 6.
 """
 
-from dataclasses import dataclass
+from abc import ABC, abstractmethod
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from lccmaint.core.checks import FloatArray, amount
-from lccmaint.core.discounting import annuity, discount
+from lccmaint.core.checks import FloatArray, amount, plain
+from lccmaint.core.discounting import annual, annuity, discount, require_discounting
+from lccmaint.core.display import MONEY, TIME
 from lccmaint.core.fixed import Fixed
 from lccmaint.core.policy import Cycle
+from lccmaint.core.search import Priced
 from lccmaint.errors import InputError
 
 
 @dataclass(frozen=True)
-class ControlLimit:
+class ControlLimit(Priced):
     """The best inspection interval and limit. The interval is infinite if inspection never pays."""
 
-    interval: float
+    interval: float = field(metadata=TIME)
     limit: Any
-    cost_rate: float
+    cost_rate: float = field(metadata=MONEY)
 
 
-class ControlLimitPolicy(Fixed):
+class ControlLimitPolicy(Fixed, ABC):
     """The costs of inspecting and renewing. Without `downtime_cost`, failures show at once."""
 
     def __init__(
@@ -54,6 +58,19 @@ class ControlLimitPolicy(Fixed):
         )
         self.discount_rate = amount("discount_rate", discount_rate)
         self._r = float(np.log1p(self.discount_rate))
+
+    @abstractmethod
+    def cost_rate(self, interval: ArrayLike, limit: Any) -> FloatArray:
+        """The cost per unit of time of an inspection `interval` and a control `limit`."""
+
+    def present_value(self, interval: ArrayLike, limit: Any) -> FloatArray:
+        """Expected discounted cost for ever of an `interval` and `limit`, as for `cost_rate`."""
+        require_discounting(self.discount_rate)
+        return plain(self.cost_rate(interval, limit) / self._r)
+
+    def equivalent_annual_cost(self, interval: ArrayLike, limit: Any) -> FloatArray:
+        """The equivalent annual cost (EAC) of an `interval` and `limit`, as for `cost_rate`."""
+        return annual(self.cost_rate(interval, limit), self._r)
 
     def _interval(self, interval: FloatArray, failed: FloatArray, down: FloatArray) -> Cycle:
         """What one interval adds to the cycle, beyond the preventive cost, given Q and W."""

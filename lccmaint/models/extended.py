@@ -36,19 +36,19 @@ class ExtendedReplacement(IntervalPolicy):
         super().__init__(policy.discount_rate, policy.initial_cost)
         if amount("minimum_reliability", minimum_reliability) >= 1:
             raise InputError("minimum_reliability must be below 1")
-        self._policy, self._life = policy, policy._life.single()
-        self._operating_cost = operating_cost
+        self.policy, self._life = policy, policy._life.single()
+        self.operating_cost, self.minimum_reliability = operating_cost, minimum_reliability
         self.longest = float(self._life.isf(minimum_reliability)) if minimum_reliability else np.inf
         self._running = Antiderivative(self._density, self._life.discounted_knots(self._r))
 
     def _density(self, age: FloatArray) -> FloatArray:
-        cost = self._operating_cost(age) if self._operating_cost else 0.0
+        cost = self.operating_cost(age) if self.operating_cost else 0.0
         return discount(self._r, age) * self._life.sf(age) * cost
 
     def _cycle(self, interval: FloatArray) -> Cycle:
-        cycle, running = self._policy._cycle(interval), self._running(interval)
-        if self._operating_cost and isinstance(self._policy, BlockReplacement):
-            life, renewals = self._life, self._policy._tables
+        cycle, running = self.policy._cycle(interval), self._running(interval)
+        if self.operating_cost and isinstance(self.policy, BlockReplacement):
+            life, renewals = self._life, self.policy._tables
             # Panels follow both the fall of S(u) and the rise of M(k - u).
             marks = np.append(0.0, life.isf(_SURVIVING))[:, None] + 0 * interval
             cuts = [marks, interval - marks]
@@ -68,18 +68,18 @@ class ExtendedReplacement(IntervalPolicy):
 
     def _never(self) -> float:
         length = self._life.discounted_survival(self._r).values[-1]
-        return self._policy._never() + self._running.values[-1] / length
+        return self.policy._never() + self._running.values[-1] / length
 
     def _grid(self) -> FloatArray:
         life = self._life
-        if not isinstance(self._policy, BlockReplacement):
+        if not isinstance(self.policy, BlockReplacement):
             return life.grid()
         end = np.clip(life.isf(1e-6), 8 * life.median, 64 * life.median)
         return life.block_grid(end, per_spread=4, most=600)
 
     def _search(self) -> Optimum:
-        if not self._operating_cost:
-            best = self._policy._search()
+        if not self.operating_cost:
+            best = self.policy._search()
             if best.interval <= self.longest:
                 return best
         grid = self._grid()

@@ -10,16 +10,18 @@ paid at every visit, even one at which nothing is due, and a failure's cost incl
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from lccmaint.core.checks import FloatArray, plain, positive, positive_amount, whole_number
-from lccmaint.core.discounting import annuity, discount, require_discounting
+from lccmaint.core.discounting import annual, annuity, discount, require_discounting
+from lccmaint.core.display import MONEY, TIME
 from lccmaint.core.fixed import Fixed
-from lccmaint.core.search import NEGLIGIBLE, Optimum, minimise
+from lccmaint.core.search import NEGLIGIBLE, Optimum, Priced, minimise
 from lccmaint.errors import InputError
 from lccmaint.models.block import BlockReplacement
 from lccmaint.models.named import by_name
@@ -28,15 +30,23 @@ _MOST_WAVES = 40
 
 
 @dataclass(frozen=True)
-class GroupPlan:
+class GroupPlan(Priced):
     """The time between visits, and the visits between each component's replacements.
 
     An infinite multiple leaves a component to fail; an infinite interval leaves them all.
     """
 
-    interval: float
+    interval: float = field(metadata=TIME)
     multiples: Mapping[str, float]
-    cost_rate: float
+    cost_rate: float = field(metadata=MONEY)
+
+    def _columns(self) -> dict[str, Any]:
+        multiples = np.array(list(self.multiples.values()))
+        return {
+            "component": list(self.multiples),
+            "multiple": multiples,
+            "replaced_every": multiples * self.interval,
+        }
 
 
 class GroupReplacement(Fixed):
@@ -88,6 +98,12 @@ class GroupReplacement(Fixed):
         require_discounting(self.discount_rate)
         return plain(self.cost_rate(interval, multiples) / self._r)
 
+    def equivalent_annual_cost(
+        self, interval: ArrayLike, multiples: Mapping[str, float] | None = None
+    ) -> FloatArray:
+        """The equivalent annual cost (EAC) of an `interval` and `multiples`, as in `cost_rate`."""
+        return annual(self.cost_rate(interval, multiples), self._r)
+
     def optimum(self) -> GroupPlan:
         """The interval and multiples that are best together."""
         never = float(self.cost_rate(np.inf))
@@ -105,7 +121,8 @@ class GroupReplacement(Fixed):
             name: float(self._best_multiple(name, np.array(best.interval))[0])
             for name in self.components
         }
-        return GroupPlan(best.interval, multiples, float(self.cost_rate(best.interval)))
+        cost_rate = float(self.cost_rate(best.interval))
+        return GroupPlan(best.interval, multiples, cost_rate)._discounted(self._r)
 
     def separately(self) -> dict[str, Optimum]:
         """Each component's optimum if it has visits of its own and pays the set-up alone."""

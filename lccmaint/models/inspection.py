@@ -10,7 +10,7 @@ The downtime is the length less ∫ e^(−rt) S(t) dt, and the renewal is worth 
 r = 0 these are the review's two sums, rearranged.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -18,11 +18,12 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from lccmaint.core.checks import FloatArray, amount, positive
-from lccmaint.core.discounting import annuity, discount, require_discounting
+from lccmaint.core.discounting import annual, annuity, discount, require_discounting
+from lccmaint.core.display import MONEY, TIME
 from lccmaint.core.fixed import Fixed
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.policy import Cycle, IntervalPolicy
-from lccmaint.core.search import NEGLIGIBLE, Optimum
+from lccmaint.core.search import NEGLIGIBLE, Optimum, Priced
 from lccmaint.errors import InputError
 from lccmaint.models.net_cost import minimise_net
 
@@ -116,11 +117,18 @@ class PeriodicInspection(_HiddenFailure, IntervalPolicy):
 
 
 @dataclass(frozen=True)
-class Schedule:
+class Schedule(Priced):
     """Ages at which to inspect, continued at the last spacing; none if inspection never pays."""
 
-    times: FloatArray
-    cost_rate: float
+    times: FloatArray = field(metadata=TIME)
+    cost_rate: float = field(metadata=MONEY)
+
+    def _columns(self) -> dict[str, Any]:
+        return {
+            "inspection": np.arange(1, len(self.times) + 1),
+            "age": self.times,
+            "interval": np.diff(self.times, prepend=0.0),
+        }
 
 
 class SequentialInspection(_HiddenFailure):
@@ -147,8 +155,16 @@ class SequentialInspection(_HiddenFailure):
         require_discounting(self.discount_rate)
         return self.cost_rate(times) / self._r
 
+    def equivalent_annual_cost(self, times: ArrayLike) -> float:
+        """The equivalent annual cost (EAC) of inspecting at `times`, as for `cost_rate`."""
+        return float(annual(self.cost_rate(times), self._r))
+
     def optimum(self) -> Schedule:
-        """The best schedule, listed until one asset in 1e8 survives (or counts, if discounted).
+        """The best schedule, listed until one asset in 1e8 survives (or counts, if discounted)."""
+        return self._search()._discounted(self._r)
+
+    def _search(self) -> Schedule:
+        """The best schedule, by repeated shortest paths.
 
         A schedule beats the cost rate g if its cycle has cost − g · length < 0. That difference
         is a sum over the gaps, so its global minimum on a grid is a shortest path. Each round

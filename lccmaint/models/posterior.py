@@ -96,6 +96,7 @@ class UncertainReplacement(IntervalPolicy):
         super().__init__(amount("discount_rate", discount_rate))
         self.preventive_cost = positive_amount("preventive_cost", preventive_cost)
         self.failure_cost = amount("failure_cost", failure_cost)
+        self.block = block
         self._log_times = _resolving(families)
         mean = np.zeros(len(self._log_times))
         for family in families:

@@ -13,7 +13,7 @@ distribution function are used instead.
 """
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
@@ -22,6 +22,7 @@ from scipy import fft, stats
 
 from lccmaint.core.checks import FloatArray, Function, amount, finite, whole_number
 from lccmaint.core.discounting import annuity, capital_recovery, discount, present_worth
+from lccmaint.core.display import MONEY, TIME, Table
 from lccmaint.core.fixed import Fixed
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.renewal import RenewalFunction
@@ -36,16 +37,16 @@ WORTHWHILE = 1e-6  # a smaller saving on running to failure is within the grid's
 
 
 @dataclass(frozen=True)
-class Steps:
+class Steps(Table):
     """The paper's steps 2 to 5, at each interval of the grid or at one."""
 
-    interval: Any
-    cycle_present_value: Any
-    cycle_length: Any
+    interval: Any = field(metadata=TIME)
+    cycle_present_value: Any = field(metadata=MONEY)
+    cycle_length: Any = field(metadata=TIME)
     recovery_factor: Any
-    cycle_annual_cost: Any
-    investment_annual_cost: Any
-    annual_cost: Any
+    cycle_annual_cost: Any = field(metadata=MONEY)
+    investment_annual_cost: Any = field(metadata=MONEY)
+    annual_cost: Any = field(metadata=MONEY)
 
     def at(self, index: int) -> "Steps":
         """The values at one place on the grid, such as a model's `index(interval)`."""
@@ -68,6 +69,7 @@ class _Stepwise(Fixed, ABC):
         steps_per_year: int = 1,
     ) -> None:
         self._life = life = Lifetime(lifetime).single()
+        self.lifetime, self.operating_cost = life.frozen, operating_cost
         self.preventive_cost = amount("preventive_cost", preventive_cost)
         self.failure_cost = amount("failure_cost", failure_cost)
         self.discount_rate = amount("discount_rate", discount_rate)
@@ -75,7 +77,8 @@ class _Stepwise(Fixed, ABC):
         self.minimum_reliability = amount("minimum_reliability", minimum_reliability)
         if self.minimum_reliability >= 1:
             raise InputError("minimum_reliability must be below 1")
-        self.step = 1 / whole_number("steps_per_year", steps_per_year)
+        self.steps_per_year = whole_number("steps_per_year", steps_per_year)
+        self.step = 1 / self.steps_per_year
         if 8 * life.median > MOST_STEPS * self.step:
             raise InputError(
                 f"lifetime: a median life of {life.median:,.0f} years is too long for a stepwise "

@@ -9,7 +9,7 @@ Without discounting the long-run average cost per period is minimised instead.
 """
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -17,7 +17,9 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from lccmaint.core.checks import FloatArray, amount, finite, single
+from lccmaint.core.display import COUNT, MONEY
 from lccmaint.core.fixed import Fixed
+from lccmaint.core.search import Priced
 from lccmaint.errors import InputError
 from lccmaint.models.markov.iteration import Choices, Indices, evaluate, improve, require_settled
 from lccmaint.models.markov.programme import best_shares
@@ -28,7 +30,7 @@ Outcome = tuple[float, Mapping[Name, float]]
 
 
 @dataclass(frozen=True)
-class MarkovPolicy:
+class MarkovPolicy(Priced):
     """An action for each state and the cost of starting there, both in the order of `states`.
 
     `cost_rate` is r times `present_value`. Without discounting it is the long-run cost per period,
@@ -37,9 +39,12 @@ class MarkovPolicy:
 
     states: Sequence[Name]
     actions: Sequence[Name]
-    cost_rate: FloatArray
-    present_value: FloatArray
-    improvements: int = 0
+    cost_rate: FloatArray = field(metadata=MONEY)
+    present_value: FloatArray = field(metadata=MONEY)
+    improvements: int = field(default=0, repr=False, metadata=COUNT)
+
+    def _columns(self) -> dict[str, Any]:
+        return {"state": self.states, "action": self.actions} | super()._columns()
 
     def action(self, state: Name) -> Name:
         """The name of the action to take in the named `state`."""
@@ -47,7 +52,7 @@ class MarkovPolicy:
 
 
 @dataclass(frozen=True)
-class ConstrainedPolicy:
+class ConstrainedPolicy(Priced):
     """The best plan under a constraint, which may have to mix two actions in a state.
 
     `shares[state][action]` is the share of (discounted) time, or of a large network, and
@@ -56,11 +61,20 @@ class ConstrainedPolicy:
     network must first be divided into groups that are then treated differently for good.
     """
 
-    cost_rate: float
+    cost_rate: float = field(metadata=MONEY)
     condition: float
     shares: Mapping[Name, Mapping[Name, float]]
     probabilities: Mapping[Name, Mapping[Name, float]]
     needs_split: bool
+
+    def _columns(self) -> dict[str, Any]:
+        pairs = [(state, action) for state, row in self.probabilities.items() for action in row]
+        return {
+            "state": [state for state, _ in pairs],
+            "action": [action for _, action in pairs],
+            "probability": [self.probabilities[state][action] for state, action in pairs],
+            "share": [self.shares.get(state, {}).get(action, 0.0) for state, action in pairs],
+        }
 
 
 class MarkovDecisionProcess(Fixed):
@@ -146,6 +160,7 @@ class MarkovDecisionProcess(Fixed):
         actions: Sequence[Name] | None,
     ) -> None:
         self.discount_rate = amount("discount_rate", discount_rate)
+        self._r = float(np.log1p(self.discount_rate))
         # Below this, 1 − α is too near rounding error to tell two actions apart.
         if 0 < self.discount_rate < 1e-8:
             raise InputError(f"discount_rate must be 0, or at least 1e-8, not {discount_rate!r}")
@@ -273,6 +288,9 @@ class MarkovDecisionProcess(Fixed):
         costs = self._visible_costs(begin)
         return self._constrained(begin, costs, scores, costs, (-scores, ceiling))
 
+    def _shown(self) -> dict[str, Any]:
+        return {"states": self.states, "actions": self.actions} | super()._shown()
+
     @property
     def _annualising(self) -> float:
         """r / (1 − α), which turns a discounted mean cost per period into a cost rate."""
@@ -284,10 +302,11 @@ class MarkovDecisionProcess(Fixed):
     ) -> MarkovPolicy:
         actions = tuple(map(self.actions.__getitem__, self._action[rows].tolist()))
         if self.discount_rate:
-            cost_rate, present_value = np.log1p(self.discount_rate) * bias, bias
+            cost_rate, present_value = self._r * bias, bias
         else:
             cost_rate, present_value = gain, np.where(gain, np.copysign(np.inf, gain), np.nan)
-        return MarkovPolicy(self.states, actions, cost_rate, present_value, improvements)
+        policy = MarkovPolicy(self.states, actions, cost_rate, present_value, improvements)
+        return policy._discounted(self._r)
 
     def _mean(self, gain: FloatArray, bias: FloatArray) -> FloatArray:
         """The (discounted) mean per period from each state."""
@@ -336,7 +355,7 @@ class MarkovDecisionProcess(Fixed):
             shares=self._nested(shares),
             probabilities=self._nested(chances * reached),
             needs_split=not attained,
-        )
+        )._discounted(self._r)
 
     def _nested(self, values: FloatArray) -> dict[Name, dict[Name, float]]:
         named: dict[Name, dict[Name, float]] = {}

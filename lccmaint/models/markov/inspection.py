@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from lccmaint.core.checks import FloatArray, plain, positive
-from lccmaint.core.discounting import annuity, discount, require_discounting
+from lccmaint.core.discounting import annuity, discount
 from lccmaint.core.search import Optimum
 from lccmaint.errors import InputError
 from lccmaint.models.control_limit import ControlLimit, ControlLimitPolicy
@@ -79,11 +79,6 @@ class MarkovInspection(ControlLimitPolicy):
             rates[is_finite] = self._cost_rates(interval[is_finite])[:, self.states.index(limit)]
         return plain(rates)
 
-    def present_value(self, interval: ArrayLike, limit: Any) -> FloatArray:
-        """Expected discounted cost for ever of an `interval` and `limit`, as for `cost_rate`."""
-        require_discounting(self.discount_rate)
-        return plain(self.cost_rate(interval, limit) / self._r)
-
     def optimum(self) -> ControlLimit:
         """The interval and limit state that are best together."""
         best = Optimum(np.inf, self._never)
@@ -100,7 +95,7 @@ class MarkovInspection(ControlLimitPolicy):
         limit = (
             -1 if best.interval == np.inf else self._cost_rates(np.array([best.interval])).argmin()
         )
-        return ControlLimit(best.interval, self.states[limit], best.cost_rate)
+        return ControlLimit(best.interval, self.states[limit], best.cost_rate)._discounted(self._r)
 
     def _cost_rates(self, intervals: FloatArray) -> FloatArray:
         """A row for each interval and a column for each limit."""
