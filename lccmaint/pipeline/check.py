@@ -1,20 +1,158 @@
-"""Reading a study's data without a kernel: the command `check`, and the same test before a run."""
+"""Reading a study's data without a kernel: for `lccmaint check`, and before every run."""
 
-from collections.abc import Callable
+import tempfile
+import textwrap
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
+from lccmaint.errors import InputError
 from lccmaint.pipeline.job import Job
-from lccmaint.pipeline.plan import Plan
+from lccmaint.pipeline.notebooks import find_notebook
+from lccmaint.pipeline.plan import plan
+from lccmaint.report.schemas.fields import EXAMPLE
+from lccmaint.report.schemas.table_options import data_readers
 
-Printer = Callable[[str], None]
+if TYPE_CHECKING:
+    from lccmaint.records.account import Account
+
+MOST_LISTED = 8
+_MOST_REMEMBERED = 64
+_readings: dict[Any, "list[Account] | str"] = {}
+
+
+@dataclass
+class Findings:
+    """What a job's files hold, and what is wrong or in doubt."""
+
+    accounts: list["Account"] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    borrowed: list[str] = field(default_factory=list)
+
+    @property
+    def cautions(self) -> list[str]:
+        return list(dict.fromkeys(text for each in self.accounts for text in each.cautions))
 
 
 def examine(job: Job) -> list[str]:
-    """The cautions about the job's data files. A fault in them is an InputError."""
-    return []
+    """Read the job's data files, and return the cautions on them.
+
+    Raises one InputError with a line for each problem. Jobs that read the same files in the same
+    way, as the cases of a sweep do, share one reading.
+    """
+    findings = _read(job)
+    if findings.problems:
+        raise InputError("\n".join(findings.problems))
+    return findings.cautions
 
 
-def check(planned: Plan, show: Printer, say: Printer) -> int:
-    """The exit status. What was read goes to `show` and problems to `say`."""
-    for job in planned.jobs:
-        show(f"{job.name}: the parameters are valid.")
-    return 0
+def check(
+    files: Sequence[Path],
+    settings: Mapping[str, Any],
+    echo: Callable[[str], Any],
+    *,
+    strict: bool = False,
+) -> None:
+    """Validate each parameter file, read its data, and `echo` what was understood.
+
+    Raises one InputError with all problems of all files. With `strict`, a caution is a problem.
+    """
+    problems: list[str] = []
+    for file in files:
+        try:
+            planned = plan([file], settings)
+        except InputError as error:
+            problems.append(str(error))
+            continue
+        jobs = planned.jobs
+        found = [_read(job) for job in jobs]
+        cases = f", {len(jobs) - 1:,} scenarios" if len(jobs) > 1 else ""
+        echo(f"{file}: the parameters are valid ({jobs[0].notebook}{cases}).")
+        for note in planned.notes:
+            echo(_wrapped(note, 2))
+        for account in {id(each): each for f in found for each in f.accounts}.values():
+            echo("\n".join(_describe(account)))
+        cautions = list(dict.fromkeys(text for f in found for text in f.cautions + f.borrowed))
+        for caution in cautions:
+            echo("\n" + _wrapped(f"Caution: {caution}", 2))
+        faults = [text for f in found for text in f.problems] + (cautions if strict else [])
+        problems += [f"{file}: {text}" for text in dict.fromkeys(faults)]
+        echo("")
+    if problems:
+        raise InputError("\n".join(problems))
+
+
+def _read(job: Job) -> Findings:
+    findings = Findings()
+    with tempfile.TemporaryDirectory() as temporary:
+        folder, data = Path(temporary), set()
+
+        def stage(name: str) -> Path:
+            path = folder / name
+            if name in job.inputs and not path.exists():
+                path.parent.mkdir(parents=True, exist_ok=True)
+                path.write_bytes(job.inputs[name])
+            return path
+
+        def locate(name: str) -> Path:
+            data.add(name := name.replace(EXAMPLE, "examples/", 1))
+            return folder / name
+
+        stage(job.notebook)
+        parameters = find_notebook(job.notebook, folder).schema.read(job.given, locate)
+        if borrowed := parameters.borrowed_in_words():
+            findings.borrowed.append(" ".join(borrowed))
+        content = frozenset((name, job.hashes.get(name)) for name in data)
+        for reader in data_readers(parameters):
+            if (key := (reader.identity(), content)) not in _readings:
+                if len(_readings) >= _MOST_REMEMBERED:
+                    del _readings[next(iter(_readings))]
+                for name in data:
+                    stage(name)
+                try:
+                    _readings[key] = reader.accounts()
+                except InputError as error:
+                    _readings[key] = str(error)
+            if isinstance(result := _readings[key], str):
+                findings.problems += [x for x in result.splitlines() if x not in findings.problems]
+            else:
+                findings.accounts += result
+    return findings
+
+
+def _describe(account: "Account") -> Iterator[str]:
+    yield f"\n  {account.file}"
+    yield from (_wrapped(note, 4) for note in account.notes if not note.startswith("Columns used"))
+    yield from _aligned([("column", "heading in the file", "holds"), *account.columns])
+    yield from _aligned([[column.name for column in account.columns], *account.first_rows])
+    if left := account.left_out:
+        rows = [
+            (f"{x.sheet} {x.row}".strip(), x.reason, x.content[:60]) for x in left[:MOST_LISTED]
+        ]
+        yield from _aligned([("row left out", "reason", "content"), *rows])
+        if len(left) > MOST_LISTED:
+            yield f"    and {len(left) - MOST_LISTED:,} more, which the report lists"
+
+
+def _aligned(rows: Sequence[Sequence[str]]) -> Iterator[str]:
+    rows = [[_printable(cell) for cell in row] for row in rows]
+    widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+    yield ""
+    for row in (rows[0], ["-" * width for width in widths], *rows[1:]):
+        yield "    " + "  ".join(map(str.ljust, row, widths)).rstrip()
+
+
+def _wrapped(text: str, indent: int) -> str:
+    # An option that is to be copied must stay on one line.
+    parts = _printable(text).split("`")
+    parts[1::2] = [part.replace(" ", "\0") for part in parts[1::2]]
+    wrapper = textwrap.TextWrapper(
+        100, " " * indent, " " * (indent + 2), break_long_words=False, break_on_hyphens=False
+    )
+    return wrapper.fill("`".join(parts)).replace("\0", " ")
+
+
+def _printable(text: str) -> str:
+    """A file's text cannot steer the terminal."""
+    return "".join(letter if letter.isprintable() else " " for letter in text)

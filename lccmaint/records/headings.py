@@ -21,6 +21,7 @@ class Column:
     aliases: tuple[str, ...] = ()
     required: bool = True
     numeric: bool = True
+    blank: bool = False
 
 
 @dataclass(frozen=True)

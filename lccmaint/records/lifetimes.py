@@ -1,7 +1,7 @@
 """Lifetime records from a table: ages, ages between two inspections, or dates."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from os import PathLike
@@ -12,6 +12,7 @@ import pandas as pd
 
 from lccmaint.core.checks import FloatArray
 from lccmaint.errors import InputError
+from lccmaint.records.account import Account
 from lccmaint.records.ages import (
     AGE_HEADINGS,
     COUNT,
@@ -70,6 +71,13 @@ class Records:
     sample: Sample
     unit: TimeUnit
     notes: list[str]
+    table: Table | None = None
+
+    @property
+    def account(self) -> Account:
+        """What was read, what was left out, and what is in doubt."""
+        assert self.table is not None
+        return self.table.account
 
 
 def read_records(
@@ -131,9 +139,10 @@ def load_records(
     unit: str | None = None,
     usage_per_year: float | None = None,
     yearly: bool = False,
+    extra: Sequence[Column] = (),
 ) -> Records:
     """As `read_records`, with counted rows kept. `yearly` demands ages in years."""
-    table = read_table(path, _COLUMNS, options)
+    table = read_table(path, (*_COLUMNS, *extra), options)
     if "id" in table and "count" not in table:
         table.require_unique("id", "If the rows are separate lives, set `columns: {id: null}`")
     if "time" in table and not _prefers_dates(table, options):
@@ -155,7 +164,7 @@ def load_records(
     if "count" in table:
         table.require((count >= 0) & (count % 1 == 0), "count", "is not a whole number of units")
     lower, upper, entry = map(found.convert, (lower, upper, entry))
-    return Records(Sample.checked(lower, None, entry, upper, count), found, table.notes)
+    return Records(Sample.checked(lower, None, entry, upper, count), found, table.notes, table)
 
 
 def _prefers_dates(table: Table, options: ReadOptions) -> bool:

@@ -9,8 +9,9 @@ import pandas as pd
 
 from lccmaint.core.checks import FloatArray
 from lccmaint.errors import InputError
+from lccmaint.records.account import Account
 from lccmaint.records.ages import AGE_HEADINGS, ID, time_unit
-from lccmaint.records.table import Column, ReadOptions, read_table
+from lccmaint.records.table import Column, ReadOptions, Table, read_table
 
 _COLUMNS = (
     Column("id", ID.aliases, numeric=False),
@@ -31,6 +32,13 @@ class Readings:
     level: FloatArray
     asset: Any
     notes: list[str]
+    table: Table | None = None
+
+    @property
+    def account(self) -> Account:
+        """What was read, what was left out, and what is in doubt."""
+        assert self.table is not None
+        return self.table.account
 
 
 def read_readings(
@@ -61,7 +69,7 @@ def read_readings(
         problem = "is no nearer to failure than the reading before it, or than `new_level`"
         table.require((span == 0) | (rise > 0), "level", f"{problem}: {NEEDS_MOMENTS}")
     found = time_unit(table, {"time": ages}, unit, usage_per_year, yearly=True)
-    return Readings(found.convert(ages), levels, assets, table.notes)
+    return Readings(found.convert(ages), levels, assets, table.notes, table)
 
 
 def increments(

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import partial
@@ -15,6 +15,7 @@ import pandas as pd
 from lccmaint.core.checks import FloatArray
 from lccmaint.core.families import FREEZE, PARAMETERS
 from lccmaint.errors import InputError
+from lccmaint.records.account import Account
 from lccmaint.records.ages import (
     AGE_HEADINGS,
     COUNT,
@@ -70,6 +71,13 @@ class Register:
     preventive_cost: FloatArray
     failure_cost: FloatArray
     notes: list[str]
+    table: Table | None = None
+
+    @property
+    def account(self) -> Account:
+        """What was read, what was left out, and what is in doubt."""
+        assert self.table is not None
+        return self.table.account
 
 
 def read_register(
@@ -81,9 +89,10 @@ def read_register(
     as_of: date | None = None,
     unit: str | None = None,
     usage_per_year: float | None = None,
+    extra: Sequence[Column] = (),
 ) -> Register:
     """Read a register. What a row leaves empty comes from its class."""
-    table = read_table(path, _COLUMNS, options)
+    table = read_table(path, (*_COLUMNS, *extra), options)
     ids = table.text("id")
     table.require(ids != "", "id", "should name the asset")
     table.require_unique("id")
@@ -108,7 +117,7 @@ def read_register(
         if filled := np.isnan(given).sum():
             table.note(f"Assets that take their class's {name}: {filled:,}.")
     labels = np.where(labels == "", group, labels)
-    return Register(ids, labels, group, lifetimes, age, costs[0], costs[1], table.notes)
+    return Register(ids, labels, group, lifetimes, age, costs[0], costs[1], table.notes, table)
 
 
 def _require_one_asset_a_row(table: Table) -> None:

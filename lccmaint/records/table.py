@@ -21,6 +21,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from lccmaint.errors import InputError
 from lccmaint.records import cells
+from lccmaint.records.account import Account, ColumnRead
 from lccmaint.records.files import UNDECODED, Cell, open_grids
 from lccmaint.records.headings import (
     ENCODING_ADVICE,
@@ -55,6 +56,9 @@ class ReadOptions:
     delimiter: str | None = None
     decimal: str | None = None
     date_format: str | None = None
+    where: Mapping[str, Any] = field(default_factory=dict)
+    missing: Any = ()
+    skip_incomplete: bool = False
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
@@ -83,6 +87,7 @@ class Table:
         self._columns = {name: _distinct(column) for name, column in columns.items()}
         self._used: set[str] = set()
         self._remarks: list[str] = []
+        self._cautions: list[str] = []
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -114,6 +119,22 @@ class Table:
         if blank := self.rows[-1] - header.row - len(self):
             notes.append(f"Empty rows skipped: {blank:,}.")
         return notes + self._remarks
+
+    @property
+    def account(self) -> Account:
+        """What has been read so far."""
+        used = [name for name in self.names if name in self._used]
+        columns = [ColumnRead(name, self.heading(name), "") for name in used]
+        first = [list(row) for row in zip(*(self.text(name)[:5] for name in used), strict=True)]
+        return Account(self.file, len(self), self.notes, self._cautions, columns, first, [])
+
+    def caution(self, sentences: str) -> None:
+        """Record a doubt that could change the answer. Its first sentence is shown in bold."""
+        self._cautions.append(sentences)
+
+    def interpret(self, read: Callable[["Table"], Any]) -> Any:
+        """The result of ``read(table)``."""
+        return read(self)
 
     @property
     def title(self) -> str:

@@ -8,7 +8,7 @@ from pydantic import model_validator
 from lccmaint.errors import InputError
 from lccmaint.report.schemas.base import REQUIRED, parameter
 from lccmaint.report.schemas.fields import DataFile
-from lccmaint.report.schemas.records import TableOptions
+from lccmaint.report.schemas.table_options import TableOptions
 
 if TYPE_CHECKING:
     from lccmaint.records.table import Column, Table
