@@ -28,7 +28,6 @@ class Findings:
 
     accounts: list["Account"] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
-    borrowed: list[str] = field(default_factory=list)
 
     @property
     def cautions(self) -> list[str]:
@@ -73,7 +72,8 @@ def check(
             echo(_wrapped(note, 2))
         for account in {id(each): each for f in found for each in f.accounts}.values():
             echo("\n".join(_describe(account)))
-        cautions = list(dict.fromkeys(text for f in found for text in f.cautions + f.borrowed))
+        cautions = [text for f in found for text in f.cautions] + [job.borrowed for job in jobs]
+        cautions = list(dict.fromkeys(filter(None, cautions)))
         for caution in cautions:
             echo("\n" + _wrapped(f"Caution: {caution}", 2))
         faults = [text for f in found for text in f.problems] + (cautions if strict else [])
@@ -85,6 +85,8 @@ def check(
 
 def _read(job: Job) -> Findings:
     findings = Findings()
+    if len(job.inputs) == 1:  # the parameter file alone
+        return findings
     with tempfile.TemporaryDirectory() as temporary:
         folder, data = Path(temporary), set()
 
@@ -101,8 +103,6 @@ def _read(job: Job) -> Findings:
 
         stage(job.notebook)
         parameters = find_notebook(job.notebook, folder).schema.read(job.given, locate)
-        if borrowed := parameters.borrowed_in_words():
-            findings.borrowed.append(" ".join(borrowed))
         content = frozenset((name, job.hashes.get(name)) for name in data)
         for reader in data_readers(parameters):
             if (key := (reader.identity(), content)) not in _readings:

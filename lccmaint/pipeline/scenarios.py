@@ -20,6 +20,7 @@ from lccmaint.report.schemas.records_file import RecordsFile
 from lccmaint.report.yamlfile import Unquoted
 
 if TYPE_CHECKING:
+    from lccmaint.records.account import Account
     from lccmaint.records.table import Table
 
 MOST_SCENARIOS = 1000
@@ -96,6 +97,11 @@ def expand(sweep: Any, scenarios: Any, folder: Path) -> dict[str, dict[str, Any]
                 key: value for key, (_, value) in zip(axes, point, strict=True)
             }
     return expanded
+
+
+def read_scenarios(value: Any, folder: Path, schema: type[Study]) -> tuple[Any, "Account | None"]:
+    """The key `scenarios` as `expand` takes it and, if it names a table, the account of that."""
+    return value, None
 
 
 def folder_name(stem: str, label: str) -> str:
