@@ -25,7 +25,9 @@ MOVED = {
     "report.plots": "",
     "report.plots.asset_study": "studies.asset_study.plots",
     "report.plots.cost_variance": "studies.cost_variance.plots",
-    "report.plots.discounted_replacement": "studies.discounted_replacement.plots",
+    "report.plots.discounted_replacement": (
+        "studies.discounted_replacement.plots compat.discounted_replacement"
+    ),
     "report.plots.fleet": "studies.fleet.plots",
     "report.plots.maintenance_models": "studies.maintenance_models.plots",
     "report.plots.overhaul": "studies.overhaul.plots",

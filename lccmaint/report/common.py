@@ -3,9 +3,13 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+from numpy.typing import ArrayLike
+
 from lccmaint.report.tables import Formats
 from lccmaint.report.writer import Writer
 
+MOST_ROWS = 25
 LONGEST_LIFE = 200  # years; beyond it, the unit is probably not years
 
 
@@ -45,6 +49,28 @@ def annual_cost_basis(report: Writer, discount_rate: float, *, first_purchase: b
         rate=discount_rate,
         verb="included" if first_purchase else "excluded",
     )
+
+
+def table_by_year(
+    report: Writer, name: str, columns: Mapping[str, Any], caption: str, formats: Formats
+) -> None:
+    """A calculation by hand. If it is long, only its first and last rows are printed."""
+    count = len(next(iter(columns.values())))
+    if count > MOST_ROWS:
+        report.export(f"{name}_in_full", columns)
+        columns = {title: [*values[:5], *values[-10:]] for title, values in columns.items()}
+        caption += f" The first 5 and last 10 of {count:,} rows; tables/{name}_in_full.csv has all."
+    report.table(name, columns, caption, formats)
+
+
+def agreement(report: Writer, by_hand: ArrayLike, package: ArrayLike) -> None:
+    """Say how closely a calculation in plain NumPy and the package agree."""
+    ours, theirs = np.asarray(by_hand, float), np.asarray(package, float)
+    gap = np.abs(ours - theirs).max() / max(np.abs(theirs).max(), 1e-300)
+    if gap < 1e-6:
+        report.say("The calculation by hand and the package agree to six significant digits.")
+    else:
+        report.say("The calculation by hand and the package differ by {x:percent}.", x=gap)
 
 
 def sensitivity_table(

@@ -81,12 +81,9 @@ class Report(Writer):
         gathered under the answer.
         """
         self._preview.clear()
-        self._on_first_page = True
-        try:
+        with self._first():
             yield
             self._main_inputs(inputs)
-        finally:
-            self._on_first_page = False
 
     def answer(self, template: str, /, **values: Any) -> None:
         """The answer, set off so that a manager can stop there, and any caution on defaults."""
@@ -135,7 +132,7 @@ class Report(Writer):
         return claims
 
     def claims(self, *, summary: bool = False, notes: bool = True, name: str = "claims") -> None:
-        """Published against computed. In a user's own study the section drops out."""
+        """Published against computed, with a score for page 1. An own study has neither."""
         rows = [dataclasses.asdict(claim) for claim in self._ledger.claims(final=True)]
         if not self._current:
             dropped = len(self._ledger.entries) > len(self._ledger.applicable)
@@ -143,12 +140,19 @@ class Report(Writer):
                 self, name, rows, summary=summary, dropped=dropped, notes=notes
             )
         elif self.section(bool(rows)):
+            if score := claim_tables.score_in_words(self._ledger.items()):
+                with self._first():
+                    self.say("{score}", score=score)
             claim_tables.show_paper(self, self._ledger.paper, rows)
             self._store(f"tables/{name}.csv", export.csv_bytes(claim_tables.as_columns(rows)))
 
-    def score(self) -> str:
-        """One sentence on what reproduces, once the claims are made; empty if none applies."""
-        return claim_tables.score_in_words(self._ledger.items())
+    @contextlib.contextmanager
+    def _first(self) -> Iterator[None]:
+        self._on_first_page = True
+        try:
+            yield
+        finally:
+            self._on_first_page = False
 
     def _main_inputs(self, keys: Sequence[str]) -> None:
         p = self.parameters

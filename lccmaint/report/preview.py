@@ -31,10 +31,11 @@ class Preview:
         if kind in PARTS:
             self._set(kind, rich)
             return self._reserved
-        if kind != "warning":
-            self._words.append(rich["text/markdown"])
-        elif (caution := f"> {' '.join(rich['text/markdown'].split())}") not in self._cautions:
-            self._cautions.append(caution)
+        text, texts = rich["text/markdown"], self._words
+        if kind == "warning":
+            text, texts = f"> {' '.join(text.split())}", self._cautions
+        if text not in texts:
+            texts.append(text)
         self._set("words", _markdown("\n\n".join([*(self._words or [WAITING]), *self._cautions])))
         return False
 

@@ -1,6 +1,8 @@
 """Notebook 01. The defaults are the cylinder of paper 1, section 3.4."""
 
-from typing import Annotated, Self
+import math
+from collections.abc import Callable
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
@@ -37,6 +39,16 @@ class Parameters(Study):
     steps_per_year: Annotated[Count, Field(le=52)] = parameter(
         1, "Steps per year of the stepwise calculation", role="setting"
     )
+
+    def running_cost(self) -> Callable[[Any], Any] | None:
+        """The operating cost per year as a function of age, if there is one."""
+        if not (self.operating_cost or self.operating_cost_growth):
+            return None
+        return lambda age: self.operating_cost + self.operating_cost_growth * age
+
+    def steps_within(self, longest: float) -> int:
+        """The steps a year, or more if even the first would miss the minimum reliability."""
+        return self.steps_per_year if longest * self.steps_per_year > 1 else math.ceil(4 / longest)
 
     @model_validator(mode="after")
     def _replacement_costs_something(self) -> Self:

@@ -1,5 +1,6 @@
 """Notebook 01: the five steps, the cash-flow diagrams and the cost curves."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -7,8 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from lccmaint.core.checks import FloatArray
+from lccmaint.models.stepwise import METHODS, Steps
 from lccmaint.report.document import Report
 from lccmaint.report.figures import BLUE, GREY, INK, ORANGE, PALE, focus, mark
+from lccmaint.studies.discounted_replacement.wording import HEADINGS
 
 STEPS = (
     ("Find the cash flows\nthat repeat", ""),
@@ -18,6 +21,7 @@ STEPS = (
     ("Add the two, and\ntake the least", "EAC"),
 )
 MOST_POINTS = 240
+Found = Sequence[Steps]  # one for each method
 
 
 def five_steps(report: Report) -> Axes:
@@ -74,22 +78,93 @@ def by_step(report: Report, model: Any, values: FloatArray, end: float, label: s
     return ax
 
 
-def annual_cost(report: Report, model: Any, method: str, end: float) -> Axes:
+def ages_to_show(life: Any, best: float) -> FloatArray:
+    """Ages that take in the valley of the cost, and its rise towards running to failure."""
+    end = min(life.isf(0.005), 4 * life.median())
+    end = np.clip(end, 1.3 * best, 4 * best) if np.isfinite(best) else end
+    return np.linspace(0, end, 121)[1:]
+
+
+def policies(
+    report: Report,
+    ages: FloatArray,
+    by_age: FloatArray,
+    by_calendar: FloatArray | None,
+    best: tuple[float, float],
+    never: float,
+    longest: float = np.inf,
+) -> Axes:
+    ax = report.axes("Replacement age or interval (years)", "EAC ({currency} a year)", height=2.3)
+    ax.plot(ages, by_age, label="Replace by age")
+    if by_calendar is not None:
+        ax.plot(ages, by_calendar, label="Replace by calendar")
+    ax.axhline(never, color=GREY, ls=":", lw=1.2, label="Run to failure")
+    ax.set_xlim(0, ages[-1])
+    _shade_unreliable(ax, longest)
+    focus(ax, [*by_age, best[1], never], factor=max(2, min(4, 1.15 * never / best[1])))
+    mark(ax, *best, report.text("{x[0]:~years}, {x[1]:~money}", x=best), below=True)
+    return ax
+
+
+def age_cycles(report: Report, model: Any, interval: float) -> None:
+    captions = {
+        None: "Expected replacement costs of three cycles of {interval:years}.",
+        "ending": "Alternative 1: a cycle ends with the planned replacement.",
+        "beginning": "Alternative 2: a cycle begins with the planned replacement.",
+    }
+    for method, caption in captions.items():
+        name = f"age_cycle_{method}" if method else "age_cash_flows"
+        report.figure(name, cash_flows(report, model, interval, method), caption, interval=interval)
+
+
+def block_cycles(report: Report, life: Any, model: Any, interval: float) -> None:
+    caption = "Block replacement every {interval:years}, in alternative {number}."
+    for number, method in enumerate(METHODS[:2], 1):
+        ax = cash_flows(report, model, interval, method)
+        report.figure(f"block_cycle_{method}", ax, caption, interval=interval, number=number)
+    ax = by_step(report, model, model.failures, 6 * life.median(), "h(t)")
+    report.figure("renewal_density", ax, "Renewal density: expected failures in each step.")
+
+
+def age_costs(report: Report, life: Any, model: Any, steps: Found, optima: Found) -> None:
+    end = min(life.isf(0.001), 3 * life.median()) * 1.25
+    ax = by_step(report, model, model.failure_chance, end, "f(t)")
+    report.figure("density", ax, "Probability of failing in each step.")
+    _costs(report, "age", model, steps, optima, end)
+
+
+def block_costs(report: Report, life: Any, model: Any, steps: Found, optima: Found) -> None:
+    _costs(report, "block", model, steps, optima, 3.2 * life.median())
+
+
+def _costs(
+    report: Report, policy: str, model: Any, steps: Found, optima: Found, end: float
+) -> None:
+    for method, name, each, best in zip(METHODS, HEADINGS[policy], steps, optima, strict=True):
+        ax = cost_by_interval(report, model, each, best, end)
+        caption = "EAC of {policy} replacement by {which}."
+        report.figure(f"{policy}_{method}", ax, caption, policy=policy, which=name.lower())
+
+
+def cost_by_interval(report: Report, model: Any, steps: Steps, best: Steps, end: float) -> Axes:
     ax = report.axes("Interval T (years)", "EAC ({currency} a year)", height=2.1)
-    best = model.optimum(method)
     end = max(end, 1.3 * best.interval) if np.isfinite(best.interval) else end
-    shown = _curve(ax, model, model.steps(method).annual_cost, end)
+    shown = _curve(ax, model, steps.annual_cost, end)
     focus(ax, np.append(shown, best.annual_cost), factor=2)
     if model.minimum_reliability:
-        start = model.times[model.reliability >= model.minimum_reliability][-1] + model.step / 2
-        if start < (right := ax.get_xlim()[1]):
-            ax.axvspan(start, right, color=PALE, lw=0, label="Not reliable enough")
+        reliable = model.times[model.reliability >= model.minimum_reliability]
+        _shade_unreliable(ax, reliable[-1] + model.step / 2)
     label = report.text("{best.interval:years}, {best.annual_cost:money}", best=best)
     # The axes are short, and the label needs more room under the valley than `focus` leaves.
     bottom, top = ax.get_ylim()
     ax.set_ylim(bottom - 0.2 * (top - bottom), top)
     mark(ax, best.interval, best.annual_cost, label, below=True)
     return ax
+
+
+def _shade_unreliable(ax: Axes, start: float) -> None:
+    if start < (right := ax.get_xlim()[1]):
+        ax.axvspan(start, right, color=PALE, lw=0, label="Below the minimum reliability")
 
 
 def _curve(ax: Axes, model: Any, values: FloatArray, end: float) -> FloatArray:
