@@ -61,16 +61,6 @@ def whole_number(name: str, value: ArrayLike, *, least: int = 1) -> int:
     return int(single(name, number))
 
 
-def distribution(name: str, value: ArrayLike) -> FloatArray:
-    """A list of probabilities that sum to one, rescaled to remove rounding error."""
-    chances = non_negative(name, value)
-    if chances.ndim != 1:
-        raise InputError(f"{name} must be a flat list of probabilities")
-    if abs(chances.sum() - 1) > 1e-9:
-        raise InputError(f"{name} must sum to one, but the sum is {chances.sum():.12g}")
-    return chances / chances.sum()
-
-
 def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
     """The shape to which the named arguments broadcast."""
     try:

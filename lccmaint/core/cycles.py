@@ -29,6 +29,7 @@ from lccmaint.core.horizon import Outcomes, continuous_moments, stepwise_moments
 from lccmaint.core.lifetime import Lifetime, chances_between
 from lccmaint.core.policy import Cycle
 from lccmaint.core.quadrature import Antiderivative
+from lccmaint.core.rounding import distribution
 from lccmaint.core.simulation import simulate_costs
 from lccmaint.errors import InputError
 
@@ -54,6 +55,7 @@ class _Renewal(Fixed, ABC):
 
     _cycle: Outcomes
     _unit_costs = False
+    notes: tuple[str, ...] = ()
 
     def __init__(self, discount_rate: float, initial_cost: float) -> None:
         self.discount_rate = amount("discount_rate", discount_rate)
@@ -204,7 +206,7 @@ class DiscreteRenewal(_Renewal):
         initial_cost: float = 0.0,
     ) -> None:
         super().__init__(discount_rate, initial_cost)
-        chances = checks.distribution("probabilities", probabilities)
+        chances, self.notes = distribution("probabilities", probabilities)
         costs = non_negative("costs", costs)
         if costs.shape not in ((), chances.shape):
             raise InputError(

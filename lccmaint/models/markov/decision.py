@@ -19,11 +19,14 @@ from scipy import sparse
 from lccmaint.core.checks import FloatArray, amount, finite, single
 from lccmaint.core.display import COUNT, MONEY
 from lccmaint.core.fixed import Fixed
+from lccmaint.core.rounding import EXACT, rescaled_note, rounding_explains, rows_explained
 from lccmaint.core.search import Priced
 from lccmaint.errors import InputError
 from lccmaint.models.markov.iteration import Choices, Indices, evaluate, improve, require_settled
 from lccmaint.models.markov.programme import best_shares
 from lccmaint.models.named import by_name
+
+_MOST_NOTES = 5
 
 Name = Any
 Outcome = tuple[float, Mapping[Name, float]]
@@ -198,16 +201,29 @@ class MarkovDecisionProcess(Fixed):
         moves.eliminate_zeros()
         totals = moves @ np.ones(size)
         negative = np.searchsorted(moves.indptr, np.flatnonzero(moves.data < 0), "right") - 1
+        inexact = np.flatnonzero(~(abs(totals - 1) <= EXACT))
+        rounded = inexact[(abs(totals[inexact] - 1) < 0.5) & ~np.isin(inexact, negative)]
+        if rounded.size:
+            part = moves[rounded]
+            part.sum_duplicates()
+            rounded = rounded[rows_explained(part.data, part.indptr[:-1])]
         for faulty, fault in (
             (np.flatnonzero(np.diff(key) == 0), "is given twice"),
             (np.flatnonzero(~np.isfinite(cost)), "has a cost that is not a finite number"),
             (negative, "has a negative probability"),
-            (np.flatnonzero(~(abs(totals - 1) <= 1e-9)), "has probabilities that sum to {}, not 1"),
+            (np.setdiff1d(inexact, rounded), "has probabilities that sum to {}, not 1"),
         ):
             for row in faulty[:1]:
                 where = _where(self.states[state[row]], self.actions[action[row]])
                 raise InputError(f"{where} {fault.format(f'{totals[row]:.10g}')}")
         moves.data /= np.repeat(totals, np.diff(moves.indptr))
+        notes = []
+        for row in rounded[:_MOST_NOTES]:
+            where = _where(self.states[state[row]], self.actions[action[row]])
+            notes.append(rescaled_note(f"The transition probabilities of {where}", totals[row]))
+        if (more := len(rounded) - _MOST_NOTES) > 0:
+            notes.append(f"Rescaled in the same way: {more:,} more of the {rows:,} rows.")
+        self.notes = tuple(notes)
 
         self._action = action
         self._choices = Choices(
@@ -381,9 +397,9 @@ class MarkovDecisionProcess(Fixed):
         if not isinstance(start, Mapping):
             start = {self.states[0] if start is None else start: 1.0}
         shares = finite("start", self._each(dict.fromkeys(self.states, 0.0) | dict(start), "start"))
-        if not (shares.min() >= 0 and abs(shares.sum() - 1) <= 1e-9):
+        if not rounding_explains(shares):
             raise InputError("start must be a state, or shares of the states that sum to 1")
-        return shares
+        return shares / shares.sum()
 
 
 def _bound(name: str, value: float) -> float:
