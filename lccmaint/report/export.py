@@ -10,13 +10,16 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
+from lccmaint.report.xlsx import Grid, workbook_bytes
+
 Columns = Mapping[str, Sequence[Any]]
 
 
 def plain(value: Any) -> Any:
     """Lists, dicts and Python's own scalars. Infinity ("never") and NaN become None."""
     if dataclasses.is_dataclass(value) and not isinstance(value, type):
-        value = {field.name: getattr(value, field.name) for field in dataclasses.fields(value)}
+        # Not by getattr, since a result may refuse to give a value that does not exist.
+        value = {f.name: vars(value).get(f.name, f.default) for f in dataclasses.fields(value)}
     elif hasattr(value, "columns"):
         value = value.to_dict("list")
     elif hasattr(value, "tolist"):
@@ -45,6 +48,8 @@ def _rows(columns: Columns) -> Iterator[Sequence[Any]]:
 
 
 def _cell(value: Any) -> Any:
+    if type(value) in (str, int) or (type(value) is float and math.isfinite(value)):
+        return value  # nearly every cell of a long list
     if isinstance(value, float) and math.isinf(value):
         return "inf" if value > 0 else "minus inf"
     return None if str(value) in ("<NA>", "NaT") else plain(value)
@@ -67,27 +72,8 @@ def csv_bytes(columns: Columns) -> bytes:
 
 def xlsx_bytes(columns: Columns) -> bytes:
     """A workbook of one sheet, in which every text is a text cell."""
-    from openpyxl import Workbook
-    from openpyxl.cell import WriteOnlyCell
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
-    from openpyxl.utils import get_column_letter
-
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet()
-    sheet.freeze_panes = "A2"
-    for number, name in enumerate(columns, 1):
-        sheet.column_dimensions[get_column_letter(number)].width = max(14, len(name) + 2)
-
-    def text_cell(text: str) -> Any:
-        cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub("\ufffd", text))
-        cell.data_type = "s"
-        return cell
-
-    for row in _rows(columns):
-        sheet.append([text_cell(cell) if isinstance(cell, str) else cell for cell in row])
-    content = io.BytesIO()
-    book.save(content)
-    return content.getvalue()
+    widths = [max(14, len(name) + 2) for name in columns]
+    return workbook_bytes([Grid("Sheet", _rows(columns), widths, frozen=1)])
 
 
 def flatten(value: Any, key: str = "") -> dict[str, Any]:
