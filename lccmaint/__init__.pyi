@@ -19,6 +19,8 @@ from .models.condition import ConditionBased as ConditionBased
 from .models.delay_time import DelayTime as DelayTime
 from .models.extended import ExtendedReplacement as ExtendedReplacement
 from .models.fleet.model import Fleet as Fleet
+from .models.fleet.practices import cheaper_practice as cheaper_practice
+from .models.fleet.practices import cost_per_usage as cost_per_usage
 from .models.group import GroupReplacement as GroupReplacement
 from .models.inspection import PeriodicInspection as PeriodicInspection
 from .models.inspection import SequentialInspection as SequentialInspection
