@@ -24,7 +24,7 @@ publish: reports
 	$(BIN)/python scripts/publish.py
 
 bench: $(READY)
-	$(BIN)/python benchmarks/run.py
+	$(BIN)/python benchmarks/run.py $(PARTS)
 
 # Stores fresh outputs in the notebooks. The summary reads the reports.
 notebooks: reports
@@ -32,6 +32,7 @@ notebooks: reports
 
 docs: $(READY)
 	$(BIN)/python scripts/parameter_reference.py
+	$(BIN)/python scripts/python_reference.py
 
 # Needs uv. Versions already pinned stay unless pyproject.toml rules them out.
 lock:

@@ -18,7 +18,7 @@ from studies import lccmaint, process, write
 from lccmaint.cli import main
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
 
 
@@ -58,7 +58,7 @@ def test_the_blocks_run(page, tmp_path, monkeypatch):
         elif language == "sh":
             for line in body.splitlines():
                 run_command(line)
-        else:
+        elif language != "pycon":  # doctests, which test_docstrings.py runs
             assert language == "python", f"a block that nothing runs:\n{body}"
             exec(body, names)
 

@@ -72,7 +72,7 @@ def test_nothing_heavy_is_loaded_before_it_is_needed(code, heavy):
 
 
 def test_every_public_name_is_documented():
-    manual = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").glob("*.md"))
+    manual = "".join(path.read_text(encoding="utf-8") for path in (ROOT / "docs").rglob("*.md"))
     for name in lm.__all__:
         assert getattr(lm, name).__doc__ and re.search(rf"\b{name}\b", manual), name
 

@@ -31,9 +31,13 @@ def show_paper(report: Writer, paper: Paper, claims: Rows) -> None:
         for claim in group:
             row, column = places[claim["id"]]
             rows.setdefault(row, {layout.rows: row})[column] = _cell(claim)
+        if all(row.isdigit() for row in rows):
+            rows = dict(sorted(rows.items(), key=lambda item: int(item[0])))
+        columns = {title: 0 for claim in group for title in (layout.rows, places[claim["id"]][1])}
+        table = {title: [row.get(title) for row in rows.values()] for title in columns}
         name = re.sub(r"\W+", "_", f"published {source}").lower()
         caption = "The paper's {source}. {layout.caption}"
-        report.table(name, list(rows.values()), caption, source=source, layout=layout)
+        report.table(name, table, caption, source=source, layout=layout)
         explain(report, group)
     if others := [claim for claim in claims if claim["id"] not in places]:
         caption = f"The paper's {'other ' * bool(placed)}values and statements."

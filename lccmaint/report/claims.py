@@ -204,8 +204,7 @@ class Ledger:
             groups.setdefault((kind, entry.source, what), []).extend(claims)
         return [
             {"kind": kind, "source": source, "what": (what or claims[0].what).rstrip(".")}
-            | {"basis": _basis(claims), "values": len(claims)}
-            | {"agree": sum(claim.verdict == "reproduced" for claim in claims)}
+            | _tally(claims)
             | {"verdict": max((claim.verdict for claim in claims), key=VERDICTS.index)}
             for (kind, source, what), claims in groups.items()
         ]
@@ -215,9 +214,12 @@ class Ledger:
         return {"items": self.items(), **remarks}
 
 
-def _basis(claims: Sequence[Claim]) -> str:
-    bases = {claim.basis for claim in claims}
-    return next(basis for basis in ("inferred", "printed", "check") if basis in bases)
+def _tally(claims: Sequence[Claim]) -> dict[str, Any]:
+    """The weakest basis among the values that test the paper, and how many of those agree."""
+    counted = [claim for claim in claims if claim.basis != "check"] or claims
+    basis = "inferred" if any(claim.basis == "inferred" for claim in counted) else counted[0].basis
+    agree = sum(claim.verdict == "reproduced" for claim in counted)
+    return {"basis": basis, "values": len(counted), "agree": agree}
 
 
 def count(claims: Sequence[Mapping[str, Any]]) -> dict[str, int]:

@@ -76,15 +76,18 @@ def agreement(report: Writer, by_hand: ArrayLike, package: ArrayLike) -> None:
 def sensitivity_table(
     report: Writer,
     cases: Mapping[tuple[str, float], Mapping[str, Any]],
-    names: Mapping[str, str],
+    names: Mapping[Any, str],
     caption: str,
     formats: Formats,
     name: str = "sensitivity",
 ) -> list[dict[str, Any]]:
-    """Show what `one_at_a_time` gives, with each case's results by heading. Returns the rows."""
+    """Show what `one_at_a_time` gives, with each case's results by heading. Returns the rows.
+
+    `names` has a name for each input, or a whole label for an (input, factor).
+    """
     rows = [
-        {"Case": f"{names[key]} × {factor:g}" if key else "As given", **results}
-        for (key, factor), results in cases.items()
+        {"Case": (names.get((key, x)) or f"{names[key]} × {x:g}") if key else "As given", **results}
+        for (key, x), results in cases.items()
     ]
     report.table(name, rows, caption, formats)
     return rows

@@ -8,7 +8,7 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from lccmaint.report import claim_tables, export, figures, staleness
+from lccmaint.report import claim_tables, export, figures, reading, staleness
 from lccmaint.report.blocks import OUTPUT_FOLDER
 from lccmaint.report.claims import Claim, Ledger
 from lccmaint.report.given import read_parameters
@@ -91,6 +91,8 @@ class Report(Writer):
         self._prose("answer", template, values)
         if borrowed := self.parameters.borrowed_in_words():
             self.warn("**{lead}** {rest}", lead=borrowed[0], rest=borrowed[1])
+        if not self._current:
+            reading.warn_of_files(self)
         self._store_results()
 
     def inputs(self, *keys: str, name: str = "inputs", caption: str = "Inputs.") -> None:

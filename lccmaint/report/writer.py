@@ -38,9 +38,12 @@ class Writer:
 
     def warn(self, template: str, /, **values: Any) -> None:
         """A caution. It goes on the first page, if there is one, and into the results."""
+        text, earlier = self._plain(template, values), self.results.get("warnings", [])
+        if text not in earlier:
+            self.record(warnings=[*earlier, text])
+        elif os.environ.get(OUTPUT_FOLDER):
+            return  # A report gives it once. In JupyterLab the cell is being run again.
         self._prose("warning", template, values)
-        if (text := self._plain(template, values)) not in self.results.setdefault("warnings", []):
-            self.record(warnings=[*self.results["warnings"], text])
 
     def section(self, wanted: bool) -> bool:
         """Pass `wanted` on. If false, the report drops the heading above and all under it."""

@@ -8,10 +8,17 @@ period with usage u that ends at the cumulative usage U, the annual equivalent c
 with α = 1/(1 + i), over vehicles i and ages j = 1 .. L (equations 13, 14, 23 and 24). Under the
 random practice u_ij is the mean usage. Under newest first it depends on how many vehicles are
 newer, and so on L itself.
+
+AEC/V discounts each vehicle's costs to its own purchase. A cost that depends on the year's usage
+alone, such as fuel, adds up to the same bill in every calendar year, yet AEC/V weighs it more
+when young vehicles do the work. *Levelling* spreads that part, m(u, 0) - R(u), evenly over
+the ages.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -20,7 +27,9 @@ from numpy.typing import ArrayLike
 from lccmaint.core import checks
 from lccmaint.core.checks import FloatArray
 from lccmaint.core.discounting import capital_recovery, present_worth
+from lccmaint.core.display import MONEY, TIME, Result
 from lccmaint.core.fixed import Fixed
+from lccmaint.core.plotting import EAC, Axes, axes, cost_curve
 from lccmaint.errors import InputError
 from lccmaint.models.fleet import usage as fleet_usage
 from lccmaint.models.fleet.usage import Demand, Usage
@@ -33,12 +42,12 @@ _ENDLESS_LIFE = np.append(np.arange(1.0, 200), np.geomspace(200, 1e9, 60).round(
 
 
 @dataclass(frozen=True)
-class FleetOptimum:
+class FleetOptimum(Result):
     """The best age standard and its annual equivalent cost per vehicle."""
 
-    age_standard: float
+    age_standard: float = field(metadata=TIME)
     """A whole number of periods, or infinity for "never replace"."""
-    annual_cost: float
+    annual_cost: float = field(metadata=MONEY)
     at_edge: bool
     """The best of the allowed ages is the first or the last, so a better one may lie outside."""
 
@@ -46,12 +55,35 @@ class FleetOptimum:
 class Fleet(Fixed):
     """`size` identical vehicles that share one stream of requests and are replaced at one age.
 
-    Give two of `offered_load` (λ/μ), `mean_usage` and `full_time_usage`, or else the
-    `usage_by_rank` itself, newest first. `operating_cost(usage, cumulative_usage)` and
-    `revenue(usage)` are any functions, paid at the end of each period. `salvage` and
-    `cost_by_age` are a number, a function of age, or a list from age 1 whose last entry holds
-    from then on. A vehicle costs `purchase_price`, and `discount_rate` is per period.
+    Parameters
+    ----------
+    size : int
+        Number of vehicles.
+    purchase_price : float
+        Price of a new vehicle.
+    operating_cost : callable
+        ``operating_cost(usage, cumulative_usage)``, paid at the end of each period.
+    offered_load, mean_usage, full_time_usage : float, optional
+        Give any two: the request rate times the mean job length (λ/μ), the usage per period of
+        the average vehicle, and that of a vehicle which is never idle.
+    usage_by_rank : array_like, optional
+        In place of those, the usage of each vehicle, newest first.
+    salvage, cost_by_age : float, array_like or callable, optional
+        Salvage value, and further cost per period. A list starts at age 1, and its last entry
+        applies to all later ages.
+    revenue : callable, optional
+        ``revenue(usage)``, received at the end of each period.
+    discount_rate : float, optional
+        Effective rate per period.
+    fractional_cohorts : bool, optional
+        Give every age the same number of vehicles, fractions allowed, as the thesis's Table 11
+        does. Otherwise whole vehicles are spread over the ages as evenly as possible.
+    levelled : bool, optional
+        Count costs and revenue that depend on annual usage alone as the level yearly bill that
+        they are for the fleet, and not by each vehicle's age as AEC/V does.
 
+    Examples
+    --------
     >>> fleet = Fleet(20, offered_load=15.25, mean_usage=14_487, purchase_price=10_000,
     ...               operating_cost=lambda u, total: 0.005 * u**0.5 * total**0.7,
     ...               discount_rate=0.1)
@@ -73,7 +105,10 @@ class Fleet(Fixed):
         cost_by_age: ArrayLike | Callable[[Any], Any] = 0.0,
         revenue: Callable[[Any], Any] | None = None,
         discount_rate: float = 0.0,
+        fractional_cohorts: bool = False,
+        levelled: bool = False,
     ) -> None:
+        self.fractional_cohorts, self.levelled = bool(fractional_cohorts), bool(levelled)
         self.size = checks.whole_number("size", size)
         self.purchase_price = checks.amount("purchase_price", purchase_price)
         self.discount_rate = checks.amount("discount_rate", discount_rate)
@@ -113,19 +148,33 @@ class Fleet(Fixed):
     ) -> Usage:
         """Expected usage by cohort and age, when each vehicle is replaced at `age_standard`.
 
-        `practice` says which free vehicle a crew takes: "newest_first" or "random".
-        `cohorts` counts the vehicles of each age from 1 to the standard, in any one period. Left
-        out, the ages are spread as evenly as possible.
+        Parameters
+        ----------
+        age_standard : int
+            The age at which each vehicle is replaced.
+        practice : {"newest_first", "random"}, optional
+            Which free vehicle a crew takes.
+        cohorts : array_like, optional
+            Vehicles of each age from 1 to the standard. If left out, the ages are spread evenly.
         """
         life = checks.whole_number("age_standard", age_standard)
+        ranks = self._ranks(practice)
+        if cohorts is None and self.fractional_cohorts and practice == "newest_first":
+            return fleet_usage.equal_cohorts(self.size, self.demand, life)
         if cohorts is None:
             counts = fleet_usage.even_cohorts(self.size, life)
         else:
             counts = fleet_usage.checked_cohorts(cohorts, self.size, life)
-        return fleet_usage.newest_first(self._ranks(practice), counts)
+        return fleet_usage.newest_first(ranks, counts)
 
     def running_cost(self, usage: Usage) -> FloatArray:
-        """The mean vehicle's operating cost less its revenue, at each age of a `usage(...)`."""
+        """The mean vehicle's operating cost less its revenue, at each age.
+
+        Parameters
+        ----------
+        usage : Usage
+            What `usage` returns.
+        """
         costs = self._net_cost(usage.annual, usage.cumulative, usage.ages)
         if not np.isfinite(costs).all():
             age = usage.ages[~np.isfinite(costs).all(axis=0)][0]
@@ -133,9 +182,30 @@ class Fleet(Fixed):
         return usage.mean(costs)
 
     def life_cost(self, usage: Usage) -> float:
-        """The present value, when it is bought, of the mean vehicle's life of a `usage(...)`."""
+        """The present value of the mean vehicle's life-cycle cost, when it is bought.
+
+        Parameters
+        ----------
+        usage : Usage
+            What `usage` returns.
+        """
         worth = present_worth(self.discount_rate, usage.ages)
-        return self._capital(worth.size) + float(worth @ self.running_cost(usage))
+        running = self.running_cost(usage)
+        if self.levelled:
+            yearly = self._operating_cost(usage.annual, 0 * usage.annual)
+            yearly = usage.mean(yearly - self._revenue(usage.annual))
+            running = running - yearly + yearly.mean()
+        return self._capital(worth.size) + float(worth @ running)
+
+    def usage_bill(self, usage: Usage) -> float:
+        """What the whole fleet pays for its usage in an average period, net of revenue.
+
+        Parameters
+        ----------
+        usage : Usage
+            What `usage` returns.
+        """
+        return self.size * float(np.mean(self.running_cost(usage) - self._cost_by_age(usage.ages)))
 
     def annual_cost(
         self,
@@ -144,16 +214,34 @@ class Fleet(Fixed):
         practice: Practice = "newest_first",
         cohorts: ArrayLike | None = None,
     ) -> Any:
-        """The annual equivalent cost per vehicle, AEC/V. The arguments are those of `usage`."""
+        """The annual equivalent cost per vehicle (AEC/V), with the first purchase.
+
+        Parameters
+        ----------
+        age_standard : int
+            The age at which each vehicle is replaced.
+        practice : {"newest_first", "random"}, optional
+            Which free vehicle a crew takes.
+        cohorts : array_like, optional
+            Vehicles of each age from 1 to the standard. If left out, the ages are spread evenly.
+        """
         return self._annualised(
             age_standard, lambda life: self.usage(life, practice=practice, cohorts=cohorts)
         )
 
+    equivalent_annual_cost = annual_cost
+
     def static_annual_cost(self, age_standard: ArrayLike, *, usage_from: int) -> Any:
         """The shortcut that misleads: AEC/V from the first years of a longer standard's usage.
 
-        `usage_from` is that longer standard. Its first years are the busiest, so this charges for
-        work that nobody asks of the fleet.
+        Those years are the busiest, so this charges for work that nobody asks of the fleet.
+
+        Parameters
+        ----------
+        age_standard : int or array_like
+            The age at which each vehicle is replaced.
+        usage_from : int
+            The longer standard.
         """
         observed = self.usage(checks.whole_number("usage_from", usage_from))
         return self._annualised(age_standard, observed.first)
@@ -161,7 +249,15 @@ class Fleet(Fixed):
     def optimum(
         self, *, practice: Practice = "newest_first", max_age: int = 40, min_age: int = 1
     ) -> FleetOptimum:
-        """The best of the age standards from `min_age` to `max_age`, or "never replace"."""
+        """The age standard with the least annual cost, or "never replace".
+
+        Parameters
+        ----------
+        practice : {"newest_first", "random"}, optional
+            Which free vehicle a crew takes.
+        max_age, min_age : int, optional
+            The longest and the shortest standard allowed.
+        """
         first = checks.whole_number("min_age", min_age)
         last = checks.whole_number("max_age", max_age, least=first)
         costs = self.annual_cost(np.arange(first, last + 1), practice=practice)
@@ -175,6 +271,31 @@ class Fleet(Fixed):
             if never <= max(cost, outlay) + 1e-12 * abs(never):
                 return FleetOptimum(np.inf, never, at_edge=False)
         return FleetOptimum(best, cost, at_edge=best in (first, last))
+
+    def plot(
+        self,
+        ax: Axes | None = None,
+        *,
+        practice: Practice = "newest_first",
+        max_age: int = 40,
+        min_age: int = 1,
+    ) -> Axes:
+        """Draw the annual cost against the age standard, with the optimum marked.
+
+        Parameters
+        ----------
+        practice : {"newest_first", "random"}, optional
+            Which free vehicle a crew takes.
+        max_age, min_age : int, optional
+            The longest and the shortest standard allowed.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; pyplot's current axes if left out.
+        """
+        best = self.optimum(practice=practice, max_age=max_age, min_age=min_age)
+        ages = np.arange(min_age, max_age + 1)
+        costs, ax = self.annual_cost(ages, practice=practice), axes(ax, "Age standard", EAC)
+        label = practice.replace("_", " ").capitalize()
+        return cost_curve(ax, ages, costs, (best.age_standard, best.annual_cost), label=label)
 
     def _ranks(self, practice: Practice) -> FloatArray:
         if practice not in ("newest_first", "random"):

@@ -13,6 +13,7 @@ import numpy as np
 
 from lccmaint.core.checks import FloatArray
 from lccmaint.core.discounting import capital_recovery, present_worth
+from lccmaint.core.display import Table
 from lccmaint.models.fleet.model import Fleet
 from lccmaint.models.fleet.usage import Usage
 
@@ -49,9 +50,29 @@ def newest_first_excess(
 def cheaper_practice(
     usages: Iterable[Usage], basis: Basis, shape: Shape, discount_rate: float
 ) -> str:
-    """The practice that never costs more, over these fleets and every curve of the shape.
+    """The usage practice that never costs more, for every rising cost curve of a shape.
 
-    "equal" if neither ever wins, and "depends" if each sometimes does.
+    Parameters
+    ----------
+    usages : iterable of Usage
+        The fleets to try, from `Fleet.usage`.
+    basis : {"annual", "cumulative"}
+        The usage on which the cost depends.
+    shape : {"convex", "linear", "concave"}
+        The shape of the cost curve.
+    discount_rate : float
+        Effective rate per period.
+
+    Returns
+    -------
+    str
+        "random", "newest first", "equal" if neither ever wins, or "depends" if each sometimes does.
+
+    Examples
+    --------
+    >>> pair = lm.Fleet(2, usage_by_rank=[7, 3], purchase_price=0, operating_cost=max)
+    >>> cheaper_practice([pair.usage(4)], "annual", "concave", 0.1)
+    'newest first'
     """
     excess = np.concatenate([newest_first_excess(u, basis, shape, discount_rate) for u in usages])
     random_wins, newest_wins = excess.max() > 1e-12, excess.min() < -1e-12
@@ -66,7 +87,7 @@ def pair_cohorts(age_standard: int, gap: int) -> list[int]:
 
 
 @dataclass(frozen=True)
-class CostPerUsage:
+class CostPerUsage(Table):
     """Three ways to divide cost by usage, for the age standards 1, 2, ..."""
 
     one_life: FloatArray
@@ -78,7 +99,26 @@ class CostPerUsage:
 
 
 def cost_per_usage(fleet: Fleet, usage_from: int) -> CostPerUsage:
-    """The criteria that the thesis criticises, on one fixed curve of usage against age."""
+    """The cost-per-mile criteria that the thesis criticises, on one curve of usage against age.
+
+    Parameters
+    ----------
+    fleet : Fleet
+        The fleet.
+    usage_from : int
+        The age standard that gives the curve, and the longest one priced.
+
+    Returns
+    -------
+    CostPerUsage
+        Each criterion for the standards from 1 to `usage_from`.
+
+    Examples
+    --------
+    >>> pair = lm.Fleet(2, usage_by_rank=[7, 3], purchase_price=70, operating_cost=lambda u, U: 0)
+    >>> cost_per_usage(pair, 2).one_life
+    array([10.,  7.])
+    """
     observed = fleet.usage(usage_from)
     lives = observed.ages
     cost = np.array([fleet.life_cost(observed.first(life)) for life in lives])

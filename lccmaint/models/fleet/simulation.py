@@ -16,12 +16,13 @@ from numpy.typing import NDArray
 
 from lccmaint.core import checks
 from lccmaint.core.checks import FloatArray
+from lccmaint.core.display import Result
 
 BATCHES = 20
 
 
 @dataclass(frozen=True)
-class FleetSimulation:
+class FleetSimulation(Result):
     """What happened to each request after the warm-up, and what that means for each cohort."""
 
     arrival: FloatArray
@@ -48,11 +49,33 @@ def simulate_fleet(
     warm_up: float = 15.0,
     seed: int = 0,
 ) -> FleetSimulation:
-    """Serve `requests` requests with cohorts of the given sizes, listed newest first.
+    """Simulate a fleet in which each request takes the newest idle vehicle, or is lost.
 
-    The gaps between requests and the lengths of jobs are gamma distributed with the given
-    coefficients of variation: 1 is exponential, 0 is clockwork, and more than 1 is bursts.
-    The fleet starts idle, and counting starts after `warm_up` mean job lengths.
+    Parameters
+    ----------
+    cohorts : sequence of int
+        Vehicles of each age, newest first. A single cohort is the random practice.
+    offered_load : float
+        The request rate times the mean job length.
+    requests : int, optional
+        Requests to count.
+    arrival_cv, job_cv : float, optional
+        Coefficients of variation of the gamma-distributed gaps between requests and job lengths:
+        1 is exponential, 0 is regular, and more than 1 is bursty.
+    warm_up : float, optional
+        Mean job lengths to simulate before counting starts. The fleet starts idle.
+    seed : int, optional
+        Seed of the random numbers.
+
+    Returns
+    -------
+    FleetSimulation
+        Each request's fate, and each vehicle's `utilisation` with its standard error.
+
+    Examples
+    --------
+    >>> simulate_fleet([1, 1], offered_load=1, requests=20_000).utilisation.round(1)
+    array([0.5, 0.3])
     """
     sizes = [checks.whole_number("cohorts", size, least=0) for size in cohorts]
     vehicles = checks.whole_number("the sum of cohorts", sum(sizes), least=1)

@@ -13,15 +13,17 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+from scipy import special
 from scipy.optimize import brentq
 
 from lccmaint.core import checks
 from lccmaint.core.checks import FloatArray
+from lccmaint.core.display import Result, Table
 from lccmaint.errors import InputError
 
 
 @dataclass(frozen=True)
-class Demand:
+class Demand(Result):
     """The work asked of a fleet, and how newest first spreads it."""
 
     offered_load: float
@@ -36,7 +38,7 @@ class Demand:
 
 
 @dataclass(frozen=True)
-class Usage:
+class Usage(Table):
     """The life of a vehicle: a row for each cohort that has vehicles, a column for each age."""
 
     vehicles: NDArray[np.int64]
@@ -53,6 +55,10 @@ class Usage:
     def mean(self, values: FloatArray) -> FloatArray:
         """By age, the mean over all vehicles of something known by cohort and age."""
         return np.average(values, axis=0, weights=self.vehicles)
+
+    def _columns(self) -> dict[str, ArrayLike]:
+        annual, cumulative = self.mean(self.annual), self.mean(self.cumulative)
+        return {"age": self.ages, "annual": annual, "cumulative": cumulative}
 
     def first(self, periods: int) -> "Usage":
         """The same lives, cut short."""
@@ -75,6 +81,23 @@ def erlang_loss(size: int, offered_load: float) -> tuple[FloatArray, float]:
         idle = rank * (1 + idle) / (rank + overflow)
         overflow = offered_load * rejected
     return utilisation, overflow / offered_load
+
+
+def equal_cohorts(size: int, demand: Demand, age_standard: int) -> Usage:
+    """Newest first with size / L vehicles of each age, which need not be a whole number.
+
+    Erlang's formula at a real n is B(n, a) = a^n e^(-a) / Γ(n + 1, a).
+    """
+    n, a = np.linspace(0, size, age_standard + 1), demand.offered_load
+    tail = special.gammaincc(n + 1, a)
+    normal = tail > 1e-250
+    rejected = np.empty(n.size)
+    rejected[normal] = np.exp(n * np.log(a) - a - special.gammaln(n + 1))[normal] / tail[normal]
+    # Far below the load that underflows, and 1/B = 1 + n/a + n(n - 1)/a² + ... falls off quickly.
+    ratios = (n[~normal, np.newaxis] - np.arange(min(400, a / 2))) / a
+    rejected[~normal] = 1 / (1 + np.cumprod(ratios, axis=1).sum(axis=1))
+    busy = np.maximum(-np.diff(rejected), 0) * a * age_standard / size
+    return Usage(np.array([size]), demand.full_time_usage * busy[np.newaxis])
 
 
 def solve_demand(

@@ -224,7 +224,10 @@ def optima(
 
 def equation_28(report: Report, cost: float) -> None:
     report.say(
-        "At this interval, equation 28 with the first purchase gives an EAC of {x:money}.", x=cost
+        "At this interval, equation 28 with the first purchase gives an EAC of {x:money}. {remark}",
+        x=cost,
+        remark="It discounts more steeply, so it cannot be compared with the answer's EAC."
+        * bool(report.parameters.discount_rate),
     )
     report.record(equation_28_annual_cost=Quantity(cost, "money"))
 
