@@ -21,6 +21,7 @@ from .models.extended import ExtendedReplacement as ExtendedReplacement
 from .models.fleet.model import Fleet as Fleet
 from .models.fleet.practices import cheaper_practice as cheaper_practice
 from .models.fleet.practices import cost_per_usage as cost_per_usage
+from .models.fleet.simulation import simulate_fleet as simulate_fleet
 from .models.group import GroupReplacement as GroupReplacement
 from .models.inspection import PeriodicInspection as PeriodicInspection
 from .models.inspection import SequentialInspection as SequentialInspection
