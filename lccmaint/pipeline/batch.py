@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lccmaint.errors import InputError
-from lccmaint.pipeline import store
+from lccmaint.pipeline import forks, store
 from lccmaint.pipeline.folder import Folder, is_plain_file
 from lccmaint.pipeline.index import write_index
 from lccmaint.pipeline.job import Job, Options, StudyError, environment, software_hash, source_hash
@@ -78,6 +78,8 @@ class Batch:
                 earlier = self._unchanged(job)
                 if self.options.strict or not earlier:
                     self._examine(job)
+                if forks.CAN_FORK and not (earlier or self.scheduler):
+                    forks.server_for(job, batch=bool(due))
                 if earlier:
                     yield self._stored(job, earlier.results(), earlier.hashes, "; unchanged")
                 else:

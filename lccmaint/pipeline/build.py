@@ -8,9 +8,8 @@ import threading
 from pathlib import Path
 from typing import Any
 
-from lccmaint.pipeline import provenance
+from lccmaint.pipeline import forks, provenance
 from lccmaint.pipeline.job import Job, Options, StudyError, software_hash
-from lccmaint.pipeline.kernel import start_kernel
 from lccmaint.report.blocks import INTERACTIVE, NUMBERS_ONLY, OUTPUT_FOLDER, SOLUTION
 from lccmaint.report.export import json_bytes
 
@@ -41,12 +40,12 @@ def build(job: Job, options: Options) -> Built:
             (scratch / "inputs" / place).parent.mkdir(parents=True, exist_ok=True)
             (scratch / "inputs" / place).write_bytes(content)
         variables = {OUTPUT_FOLDER: str(output), NUMBERS_ONLY: "" if options.formats else "1"}
-        # Imports are most of a short run: papermill loads while the kernel starts, and nbconvert
-        # while it works.
-        with start_kernel(scratch, scratch / "inputs", variables, options.timeout) as kernel:
-            running = _load("execute")
-            if options.formats:
-                threading.Thread(target=_load, args=["pages"]).start()
+        server = forks.server_for(job) if forks.CAN_FORK else None
+        # Imports are most of a short run, so ours go on beside those for the kernel.
+        running = _load("execute")
+        if options.formats:
+            threading.Thread(target=_load, args=["pages"]).start()
+        with _load("kernel").start_kernel(scratch, variables, options.timeout, server) as kernel:
             skipped = [INTERACTIVE] if options.show_code else [INTERACTIVE, SOLUTION]
             notebook = running.execute(job.source, job.given, kernel, scratch, skipped)
         files = {

@@ -3,6 +3,7 @@
 import contextlib
 import logging
 import re
+import signal
 import sys
 import tempfile
 from collections.abc import Collection, Mapping
@@ -25,6 +26,7 @@ from lccmaint.shipped import PACKAGE
 QUIET = logging.getLogger("lccmaint.kernel")
 QUIET.disabled = True
 SKIP = "lccmaint-skip"
+WINDOWS_CRASH = 0xC000_0000
 
 
 def execute(
@@ -35,7 +37,7 @@ def execute(
     skipped: Collection[str] = (INTERACTIVE,),
 ) -> NotebookNode:
     """Run all cells but those with a tag in `skipped`."""
-    notebook = nbformat.v4.upgrade(nbformat.reads(source.decode("utf-8-sig"), as_version=4))
+    notebook = nbformat.v4.upgrade(nbformat.v4.reads(source.decode("utf-8-sig")))
     notebook.metadata.kernelspec = {
         "name": "python3",
         "display_name": "Python 3",
@@ -106,6 +108,23 @@ def hide_paths(notebook: NotebookNode, scratch: Path) -> None:
             output.traceback = [pattern.sub("…", line) for line in output.traceback]
 
 
+def _cause_of_death(kernel: Kernel, scratch: Path, started: bool) -> str:
+    """Going by the exit status. Once cells run, the log holds whatever they wrote earlier."""
+    log = (scratch / "kernel.log").read_text(encoding="utf-8", errors="replace").strip()
+    status = kernel.process.poll() if kernel.process else None
+    if log and not started:
+        return f": {log.splitlines()[-1]}"
+    if status is None:
+        return ": it stopped answering"
+    if status == -9:
+        return ": it was killed, most likely for want of memory"
+    if -signal.NSIG < status < 0:
+        return f": {signal.strsignal(-status)}"
+    if status >= WINDOWS_CRASH:
+        return f": it crashed with the Windows code {status:#X}"
+    return f": it exited with status {status}"
+
+
 def _raise_any_fault(
     notebook: NotebookNode, kernel: Kernel, stopped: Exception | None, scratch: Path
 ) -> None:
@@ -128,9 +147,7 @@ def _raise_any_fault(
     if kernel.timed_out:
         message = f"timed out {where}, and was stopped; allow more seconds with --timeout"
     elif stopped:
-        log = (scratch / "kernel.log").read_text(encoding="utf-8", errors="replace").strip()
-        cause = f": {log.splitlines()[-1]}" if log else " (it may have run out of memory)"
-        message = f"the kernel died {where}{cause}"
+        message = f"the kernel died {where}{_cause_of_death(kernel, scratch, bool(reached))}"
     elif any(cell.metadata.papermill.status == "failed" for cell in notebook.cells):
         cause = f"{errors[-1].ename}: {errors[-1].evalue}" if errors else "an error"
         message = f"{cause}, {where}"

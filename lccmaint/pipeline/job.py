@@ -14,7 +14,7 @@ from lccmaint.shipped import PACKAGE
 # What a result or a page can depend on.
 PACKAGES = (
     "ipykernel", "ipython", "matplotlib", "nbclient", "nbconvert", "numpy", "openpyxl", "pandas",
-    "papermill", "pydantic", "pypandoc-binary", "pyyaml", "scipy", "typst",
+    "papermill", "pydantic", "pypandoc-binary", "python-calamine", "pyyaml", "scipy", "typst",
 )  # fmt: skip
 
 

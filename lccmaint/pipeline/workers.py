@@ -9,6 +9,7 @@ from typing import Any
 
 from lccmaint.errors import InputError
 from lccmaint.pipeline.build import Built, build
+from lccmaint.pipeline.forks import stop_servers
 from lccmaint.pipeline.job import Job, Options, StudyError
 from lccmaint.pipeline.kernel import interrupt_all, interrupted
 
@@ -62,9 +63,13 @@ def local(count: int) -> Iterator[Workers]:
     executor = futures.ThreadPoolExecutor(count)
     try:
         yield Workers(executor, lambda: count)
-    finally:
+    except BaseException:
+        executor.shutdown(wait=False, cancel_futures=True)
         interrupt_all()
-        executor.shutdown(cancel_futures=True)
+        stop_servers()  # a study may be waiting for one to finish its imports
+        raise
+    finally:
+        executor.shutdown()
         interrupted.clear()
 
 

@@ -51,8 +51,8 @@ def test_a_batch_outlives_a_lost_worker(cluster, report, tmp_path):
     with process("-m", "lccmaint", *words) as run:
         wait_until(sign.exists)
         kernel = psutil.Process(int(sign.read_text()))
-        assert kernel.parent().pid != run.pid
-        kernel.parent().kill()
+        assert run.pid not in [parent.pid for parent in kernel.parents()]
+        next(p for p in kernel.parents() if "distributed.cli.dask_worker" in p.cmdline()).kill()
         errors = run.communicate(timeout=180)[1]
     assert run.returncode == 0, errors
     assert stored(report) == here
