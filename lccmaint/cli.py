@@ -200,14 +200,17 @@ def run(
 @main.command()
 @click.argument("params", nargs=-1, required=True, type=PATH)
 @set_option
-def check(params: tuple[Path, ...], settings: tuple[str, ...]) -> None:
+@click.option("--strict", is_flag=True, help="Treat each caution as an error.")
+def check(params: tuple[Path, ...], settings: tuple[str, ...], strict: bool) -> None:
     """Validate parameter files, read their data, and show what was read.
 
     Nothing is computed and nothing is written.
     """
     from lccmaint.pipeline.check import check
+    from lccmaint.pipeline.plan import find_files
+    from lccmaint.pipeline.scenarios import read_settings
 
-    sys.exit(check(_plan(params, settings), show, say))
+    check(find_files(params), read_settings(settings), show, strict=strict)
 
 
 @main.command()
