@@ -1,0 +1,1 @@
+"""Life-cycle costing by cash flows: comparing options, and keeping or replacing an asset."""
