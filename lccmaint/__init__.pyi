@@ -15,6 +15,7 @@ from .models.bayesian import GammaRateBelief as GammaRateBelief
 from .models.bayesian import TransitionBelief as TransitionBelief
 from .models.bayesian import WeibullBelief as WeibullBelief
 from .models.block import BlockReplacement as BlockReplacement
+from .models.cashflow.alternatives import Alternatives as Alternatives
 from .models.condition import ConditionBased as ConditionBased
 from .models.delay_time import DelayTime as DelayTime
 from .models.extended import ExtendedReplacement as ExtendedReplacement
