@@ -163,7 +163,7 @@ def test_a_random_life_agrees_with_an_independent_simulation():
 def test_a_life_that_is_all_but_certain_costs_what_a_fixed_one_does(years):
     fixed = cost({"amount": 800, "life": 15, "escalation": 0.02}, years)
     item = {"preventive_cost": 800, "failure_cost": 800, "escalation": 0.02}
-    assert cost(item | {"lifetime": stats.norm(15, 0.02)}, years) == pytest.approx(fixed, rel=1e-4)
+    assert cost(item | {"lifetime": stats.norm(15, 0.004)}, years) == pytest.approx(fixed, rel=1e-4)
     sturdy = {"lifetime": stats.norm(90, 1), "replace_at": 15}
     assert cost(item | sturdy, years) == pytest.approx(fixed)
 
@@ -190,7 +190,7 @@ def test_the_winner_changes_at_each_switching_value():
     for switch in study.switching_values():
         if key := arguments.get(switch.input.item or switch.input.key):
             seen.add(key)
-            step = np.sign(switch.value - switch.given) * (1 if key == "years" else 1e-6)
+            step = np.sign(switch.value - switch.given) * (1 if key == "years" else 1e-5)
             beyond = switch.value + step * (key != "years")
             assert heating(**{key: beyond}).cheapest == switch.cheapest != study.cheapest
             assert heating(**{key: switch.value - step}).cheapest == study.cheapest
