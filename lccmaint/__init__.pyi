@@ -16,6 +16,8 @@ from .models.bayesian import TransitionBelief as TransitionBelief
 from .models.bayesian import WeibullBelief as WeibullBelief
 from .models.block import BlockReplacement as BlockReplacement
 from .models.cashflow.alternatives import Alternatives as Alternatives
+from .models.cashflow.items import CostItem as CostItem
+from .models.cashflow.items import Range as Range
 from .models.condition import ConditionBased as ConditionBased
 from .models.delay_time import DelayTime as DelayTime
 from .models.extended import ExtendedReplacement as ExtendedReplacement
