@@ -18,6 +18,7 @@ from .models.block import BlockReplacement as BlockReplacement
 from .models.cashflow.alternatives import Alternatives as Alternatives
 from .models.cashflow.items import CostItem as CostItem
 from .models.cashflow.items import Range as Range
+from .models.cashflow.keep_or_replace import KeepOrReplace as KeepOrReplace
 from .models.condition import ConditionBased as ConditionBased
 from .models.delay_time import DelayTime as DelayTime
 from .models.extended import ExtendedReplacement as ExtendedReplacement
