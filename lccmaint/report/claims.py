@@ -5,6 +5,7 @@ there are kept as printed, because the last digit sets the tolerance.
 """
 
 import dataclasses
+import functools
 import math
 from collections.abc import Mapping, Sequence
 from decimal import Decimal
@@ -153,12 +154,17 @@ class Paper(Keys):
     left_out: list[Remark] = []  # noqa: RUF012
 
 
+@functools.cache
+def read_paper(path: Path) -> Paper:
+    text = path.read_text(encoding="utf-8") if path.is_file() else "{}"
+    return Paper.model_validate(yamlfile.load(text))
+
+
 class Ledger:
     """The claims that apply to one run, and the verdicts so far."""
 
     def __init__(self, path: Path, parameters: Study, *, dropped: bool = False) -> None:
-        text = path.read_text(encoding="utf-8") if path.is_file() else "{}"
-        self.paper = paper = Paper.model_validate(yamlfile.load(text))
+        self.paper = paper = read_paper(path)
         keys = type(parameters).model_fields.keys() - Study.model_fields.keys()
         changed = parameters.changed()
         self.entries = {entry.id: entry for entry in paper.claims}

@@ -2,6 +2,7 @@
 
 import contextlib
 import dataclasses
+import json
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -64,7 +65,7 @@ class Report(Writer):
         self.parameters: Any = parameters
         self._ledger = Ledger(published, parameters, dropped=self._current and parameters.own)
         self._preview, self._on_first_page, self._answer = Preview(), False, ""
-        if self._current:
+        if self._current and not os.environ.get(OUTPUT_FOLDER):
             staleness.watch(namespace, schema.model_fields, lambda: self._preview.clear(OUTDATED))
         figures.use_style()
         self._store_results()
@@ -185,4 +186,4 @@ class Report(Writer):
             content |= {"answer": self._answer, "units": self._units}
             if self._current and self._ledger.applicable:
                 content["scorecard"] = self._ledger.scorecard()
-            self._store("results.json", export.json_bytes(content))
+            self._store("results.json", json.dumps(export.plain(content)).encode())

@@ -1,11 +1,14 @@
 """The one figure style: readable in grey and by colour-blind readers, and the same bytes twice."""
 
+import functools
 import io
 import logging
+import os
 import re
 import warnings
+from collections.abc import Callable
 from itertools import accumulate
-from typing import Any
+from typing import Any, TypeVar, cast
 
 import matplotlib as mpl
 import numpy as np
@@ -15,6 +18,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
+from lccmaint.report.blocks import NUMBERS_ONLY
 from lccmaint.shipped import FONTS
 
 # After Okabe and Ito. Line styles carry the same distinction without colour.
@@ -26,6 +30,7 @@ DASHES = ("-", "--", "-.", ":", (0, (6, 1.5)), (0, (3, 1, 1, 1, 1, 1)))
 WIDTH = 6.5  # inches: the PDF's text width
 SCREEN_WIDTH = 700  # pixels, in a notebook
 MISSING_LETTERS = "Glyph .* missing|Matplotlib currently does not support"
+Drawing = TypeVar("Drawing", bound=Callable[..., Any])
 
 STYLE: dict[Any, Any] = {
     "font.family": ["Source Sans 3", "DejaVu Sans"],
@@ -57,13 +62,28 @@ STYLE: dict[Any, Any] = {
 }
 
 
-def use_style() -> None:
+@functools.cache
+def _add_fonts() -> None:
     for font in sorted(FONTS.glob("SourceSans3-*.ttf")):
         font_manager.fontManager.addfont(font)
+
+
+def use_style() -> None:
+    _add_fonts()
     # It would remark that the fallback font has no semibold.
     logging.getLogger("matplotlib.font_manager").setLevel(logging.ERROR)
     mpl.rcdefaults()
     mpl.rcParams.update(STYLE)
+
+
+def drawing(function: Drawing) -> Drawing:
+    """Mark a function that only draws. In a run for numbers alone it returns None at once."""
+
+    @functools.wraps(function)
+    def draw(*arguments: Any, **keywords: Any) -> Any:
+        return None if os.environ.get(NUMBERS_ONLY) else function(*arguments, **keywords)
+
+    return cast(Drawing, draw)
 
 
 def new_axes(x: str, y: str, *, rows: int, columns: int, height: float, **options: Any) -> Any:

@@ -1,6 +1,8 @@
 """The first page at the top of a notebook, filled in by the cells that run below it."""
 
-from lccmaint.report.blocks import MIME
+import os
+
+from lccmaint.report.blocks import MIME, NUMBERS_ONLY
 from lccmaint.report.writer import Bundle, show
 
 PARTS = ("words", "figure", "caption", "table")
@@ -40,7 +42,7 @@ class Preview:
         return False
 
     def _set(self, part: str, rich: Bundle, *, update: bool = True) -> None:
-        if self._reserved:
+        if self._reserved and not (update and os.environ.get(NUMBERS_ONLY)):
             bundle = {MIME: {"kind": "place"}, "text/plain": "", **rich}
             show(bundle, display_id=f"first-page-{part}", update=update)
 

@@ -157,6 +157,7 @@ class Writer:
         if folder := os.environ.get(OUTPUT_FOLDER):
             path = Path(folder, name)
             path.parent.mkdir(exist_ok=True)
+            path.unlink(missing_ok=True)  # some file systems flush a file that is truncated
             path.write_bytes(content)
 
 

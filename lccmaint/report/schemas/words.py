@@ -50,6 +50,8 @@ def value_in_words(value: Any, unit: str, currency: str) -> str:
         return value.in_words(currency)
     if isinstance(value, Mapping | list | tuple):
         pairs = value.items() if isinstance(value, Mapping) else ((None, each) for each in value)
+        if isinstance(value, list | tuple) and len(value) == 1:
+            return value_in_words(value[0], unit, currency)
         parts = [_item(name, item, unit, currency) for name, item in pairs]
         if len(parts) > MOST_ITEMS:
             parts = [*parts[:4], "…", f"{parts[-1]} ({len(parts):,} in all)"]

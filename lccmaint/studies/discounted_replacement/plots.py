@@ -10,7 +10,7 @@ from matplotlib.ticker import MaxNLocator
 from lccmaint.core.checks import FloatArray
 from lccmaint.models.stepwise import METHODS, Steps
 from lccmaint.report.document import Report
-from lccmaint.report.figures import BLUE, GREY, INK, ORANGE, PALE, focus, mark
+from lccmaint.report.figures import BLUE, GREY, INK, ORANGE, PALE, drawing, focus, mark
 from lccmaint.studies.discounted_replacement.wording import HEADINGS
 
 STEPS = (
@@ -24,6 +24,7 @@ MOST_POINTS = 240
 Found = Sequence[Steps]  # one for each method
 
 
+@drawing
 def five_steps(report: Report) -> Axes:
     ax = report.axes(height=1.15)
     ax.set(xlim=(-0.5, 4.5), ylim=(0, 1))
@@ -85,6 +86,7 @@ def ages_to_show(life: Any, best: float) -> FloatArray:
     return np.linspace(0, end, 121)[1:]
 
 
+@drawing
 def policies(
     report: Report,
     ages: FloatArray,
@@ -106,6 +108,7 @@ def policies(
     return ax
 
 
+@drawing
 def age_cycles(report: Report, model: Any, interval: float) -> None:
     captions = {
         None: "Expected replacement costs of three cycles of {interval:years}.",
@@ -117,6 +120,7 @@ def age_cycles(report: Report, model: Any, interval: float) -> None:
         report.figure(name, cash_flows(report, model, interval, method), caption, interval=interval)
 
 
+@drawing
 def block_cycles(report: Report, life: Any, model: Any, interval: float) -> None:
     caption = "Block replacement every {interval:years}, in alternative {number}."
     for number, method in enumerate(METHODS[:2], 1):
@@ -126,6 +130,7 @@ def block_cycles(report: Report, life: Any, model: Any, interval: float) -> None
     report.figure("renewal_density", ax, "Renewal density: expected failures in each step.")
 
 
+@drawing
 def age_costs(report: Report, life: Any, model: Any, steps: Found, optima: Found) -> None:
     end = min(life.isf(0.001), 3 * life.median()) * 1.25
     ax = by_step(report, model, model.failure_chance, end, "f(t)")
@@ -133,6 +138,7 @@ def age_costs(report: Report, life: Any, model: Any, steps: Found, optima: Found
     _costs(report, "age", model, steps, optima, end)
 
 
+@drawing
 def block_costs(report: Report, life: Any, model: Any, steps: Found, optima: Found) -> None:
     _costs(report, "block", model, steps, optima, 3.2 * life.median())
 
