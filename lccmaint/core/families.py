@@ -12,5 +12,8 @@ FREEZE: dict[str, Callable[..., Any]] = {
     "gamma": lambda shape, scale: stats.gamma(shape, scale=scale),
     "normal": lambda mean, sd: stats.norm(mean, sd),
     "exponential": lambda mean: stats.expon(scale=mean),
+    "loglogistic": lambda shape, scale: stats.fisk(shape, scale=scale),
+    # The hazard is (shape / scale) e^(t / scale).
+    "gompertz": lambda shape, scale: stats.gompertz(shape, scale=scale),
 }
 PARAMETERS = {name: tuple(inspect.signature(freeze).parameters) for name, freeze in FREEZE.items()}

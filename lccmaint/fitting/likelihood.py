@@ -1,125 +1,44 @@
-"""The log-likelihood of lifetime records under five families, and its maximum.
+"""The log-likelihood of lifetime records, and its maximum.
 
-A failure at t adds ln f(t), a unit still running ln S(t), and a failure between l and u adds
-ln(S(l) - S(u)). Late entry at e subtracts ln S(e).
-
-Ages are divided by a typical failure age, and x is the logarithm of that ratio. Every family is
-searched over θ = (a, ln b), where a sets the share failed at the typical age and b the steepness:
-the Weibull and lognormal are functions of a + b x. In these coordinates the likelihood is close
-to quadratic, in any unit and however heavy the censoring.
+A failure at t adds ln f(t), a right-censored unit ln S(t), and a failure between l and u adds
+ln(S(l) - S(u)). Left truncation at the entry age e subtracts ln S(e). The search runs over the
+coordinates θ = (a, ln b) of `lccmaint.fitting.families`.
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from scipy import optimize, special
 
 from lccmaint.core.checks import FloatArray
-from lccmaint.core.families import FREEZE
+from lccmaint.fitting.families import FAMILIES, Family
 from lccmaint.records.sample import Sample
 
-Term = Callable[[FloatArray, float, float], FloatArray]
 Points = tuple[FloatArray, FloatArray]
 _MOST_POINTS = 20_000
 
 
-@dataclass(frozen=True)
-class Family:
-    """ln S and the log density of x as functions of (x, a, b), and the way back to parameters."""
-
-    log_survival: Term
-    log_density: Term
-    parameters: Callable[[Any, Any, float], dict[str, Any]]
-    freeze: Callable[..., Any]
-
-
-def _log_normal_density(z: FloatArray) -> FloatArray:
-    return -0.5 * z * z - 0.5 * np.log(2 * np.pi)
-
-
-def _gamma_rate(a: Any, b: Any) -> Any:
-    """The rate at which the gamma of shape b² has the share Φ(a) failed by the age 1."""
-    tail = special.ndtr(-np.abs(a))
-    rate = np.where(a < 0, special.gammaincinv(b * b, tail), special.gammainccinv(b * b, tail))
-    return np.where(rate > 1e-250, rate, np.nan)
-
-
-def _gamma_log_survival(x: FloatArray, a: float, b: float) -> FloatArray:
-    shape, ratio = b * b, _gamma_rate(a, b) * np.exp(x)
-    early, result = ratio < shape + 1, np.empty_like(ratio)
-    result[early] = np.log1p(-special.gammainc(shape, ratio[early]))
-    result[~early] = np.log(special.gammaincc(shape, ratio[~early]))
-    far = ratio[underflow := np.isinf(result) & ~early]
-    result[underflow] = shape * np.log(far) - far - special.gammaln(shape) - np.log(far - shape + 1)
-    return result
-
-
-def _gamma_log_density(x: FloatArray, a: float, b: float) -> FloatArray:
-    shape, y = b * b, x + np.log(_gamma_rate(a, b) / (b * b))
-    if shape > 1e4:  # Stirling's series, as the terms below would cancel
-        constant = 0.5 * np.log(shape / (2 * np.pi)) - 1 / (12 * shape)
-    else:
-        constant = shape * np.log(shape) - shape - special.gammaln(shape)
-    return constant + shape * (y - np.expm1(y))
-
-
-def _weibull_log_survival(x: FloatArray, a: float, b: float) -> FloatArray:
-    return -np.exp(a + b * x)
-
-
-def _weibull_log_density(x: FloatArray, a: float, b: float) -> FloatArray:
-    z = a + b * x
-    return np.log(b) + z - np.exp(z)
-
-
-FAMILIES = {
-    "weibull": Family(
-        _weibull_log_survival,
-        _weibull_log_density,
-        lambda a, b, unit: {"shape": b, "scale": unit * np.exp(-a / b)},
-        FREEZE["weibull"],
-    ),
-    "lognormal": Family(
-        lambda x, a, b: special.log_ndtr(-a - b * x),
-        lambda x, a, b: np.log(b) + _log_normal_density(a + b * x),
-        lambda a, b, unit: {"sigma": 1 / b, "median": unit * np.exp(-a / b)},
-        FREEZE["lognormal"],
-    ),
-    "gamma": Family(
-        _gamma_log_survival,
-        _gamma_log_density,
-        lambda a, b, unit: {"shape": b * b, "scale": unit / _gamma_rate(a, b)},
-        FREEZE["gamma"],
-    ),
-    "normal": Family(
-        lambda x, a, b: special.log_ndtr(-a - b * np.expm1(x)),
-        lambda x, a, b: np.log(b) + x + _log_normal_density(a + b * np.expm1(x)),
-        lambda a, b, unit: {"mean": unit * (1 - a / b), "sd": unit / b},
-        FREEZE["normal"],
-    ),
-    "exponential": Family(
-        _weibull_log_survival,
-        _weibull_log_density,
-        lambda a, b, unit: {"mean": unit * np.exp(-a)},
-        FREEZE["exponential"],
-    ),
-}
-
-
 class Likelihood:
-    """The terms of a sample's log-likelihood, as points and their weights."""
+    """The terms of a sample's log-likelihood, as points and their weights.
 
-    def __init__(self, sample: Sample, *, condensed: bool = False) -> None:
+    Unless they are `condensed`, `rows` gives each term's row in the sample. A known Weibull `shape`
+    leaves θ one coordinate, as the exponential has.
+    """
+
+    def __init__(
+        self, sample: Sample, *, condensed: bool = False, shape: float | None = None
+    ) -> None:
         lower, upper, count = sample.lower, sample.upper, sample.count
         failed, between = sample.failed, sample.between
         typical = (lower[failed] + upper[failed]) / 2
         self.unit = float(np.exp(np.average(np.log(typical), weights=count[failed])))
         self.failures = sample.failures
-        self.exact = True
+        self.exact, self.shape = True, shape
+        rows = []
 
         def points(chosen: Any, *ages: FloatArray) -> Points:
+            rows.append(np.flatnonzero(chosen))
             x, weight = np.log([age[chosen] / self.unit for age in ages]), count[chosen]
             if condensed:
                 x, weight = _merge(x, weight)
@@ -136,21 +55,43 @@ class Likelihood:
         self._between = np.array([start, np.logaddexp(start, width)]), weight
         (x,), weight = self._known
         self._change_of_variable = weight @ x + weight.sum() * np.log(self.unit)
+        groups = self._known, self._running, self._entered, self._before, self._between
+        self.rows = np.concatenate(rows)
+        self.weights = np.concatenate([weight for _, weight in groups])
+        self._x = [x for x, _ in groups]
+        self._ends = np.cumsum([weight.size for _, weight in groups])[:-1]
 
     def __call__(self, family: Family, theta: FloatArray) -> float:
         """The log-likelihood; minus infinity where it cannot be computed."""
-        with np.errstate(all="ignore"):
-            a, b = theta[0], np.exp(theta[1]) if theta.size > 1 else 1.0
+        return self.total(self.terms(family, theta[0], self.steepness(theta[1:])))
 
-            def log_survival(x: FloatArray) -> FloatArray:
-                return family.log_survival(x, a, b)
+    def steepness(self, log_b: FloatArray) -> Any:
+        """b, from the part of θ that holds its logarithm. That is empty if b is known."""
+        return np.exp(np.minimum(log_b[0], 700)) if len(log_b) else self.shape or 1.0
 
-            total = family.log_density(self._known[0][0], a, b) @ self._known[1]
-            total += log_survival(self._running[0][0]) @ self._running[1]
-            total -= log_survival(self._entered[0][0]) @ self._entered[1]
-            total += np.log(-np.expm1(log_survival(self._before[0][0]))) @ self._before[1]
-            start, end = map(log_survival, self._between[0])
-            total += (start + np.log(-np.expm1(end - start))) @ self._between[1]
+    @np.errstate(all="ignore")
+    def terms(
+        self, family: Family, a: float, b: float, shift: FloatArray | None = None
+    ) -> FloatArray:
+        """Each term, unweighted. `shift` is the logarithm of a factor on each term's lifetime."""
+        points = self._x
+        if shift is not None:
+            points = [x - by for x, by in zip(points, np.split(shift, self._ends), strict=True)]
+        (known,), (running,), (entered,), (before,), between = points
+        parts = [family.log_density(known, a, b), family.log_survival(running, a, b)]
+        if entered.size:
+            parts.append(-family.log_survival(entered, a, b))
+        if before.size:
+            parts.append(np.log(-np.expm1(family.log_survival(before, a, b))))
+        if between.size:
+            start, end = (family.log_survival(x, a, b) for x in between)
+            parts.append(start + np.log(-np.expm1(end - start)))
+        return np.concatenate(parts)
+
+    @np.errstate(all="ignore")
+    def total(self, terms: FloatArray) -> float:
+        """The log-likelihood that the terms add up to."""
+        total = terms @ self.weights
         return float(total - self._change_of_variable) if np.isfinite(total) else -np.inf
 
     def maximise(self, name: str) -> tuple[FloatArray, FloatArray] | None:
@@ -164,7 +105,7 @@ class Likelihood:
         def mean(theta: FloatArray) -> float:
             return self(family, theta) / self.failures
 
-        theta = max(self._starts(name), key=mean)
+        theta = max(self.starts(name), key=mean)
         axes, height = np.eye(theta.size), mean(theta)
         for _ in range(200):
             slope, curvature = _derivatives(mean, theta, height, axes)
@@ -191,7 +132,7 @@ class Likelihood:
             theta, height = theta + step, reached
         return None
 
-    def _starts(self, name: str) -> list[FloatArray]:
+    def starts(self, name: str) -> list[FloatArray]:
         """Guesses from the Weibull fit to midpoints, whose best a follows from b in closed form."""
         middles = [self._before[0][0] - np.log(2), self._between[0].mean(axis=0)]
         failed = np.concatenate([self._known[0][0], *middles])
@@ -205,8 +146,8 @@ class Likelihood:
             exposure = max(signed @ np.exp(b * (x - top)), 1e-300)
             return float(np.log(self.failures / exposure) - b * top)
 
-        if name == "exponential":
-            return [np.array([offset(0.0)])]
+        if name == "exponential" or self.shape:
+            return [np.array([offset(np.log(self.shape or 1.0))])]
         log_b = optimize.minimize_scalar(
             lambda log_b: -(log_b + offset(log_b) + np.exp(log_b) * centre),
             bounds=(-4, 10),
@@ -216,7 +157,8 @@ class Likelihood:
         if name == "weibull":
             return [np.array([a, log_b])]
         # The same share failed at the typical age, with several spreads.
-        z = special.ndtri(np.clip(-np.expm1(-np.exp(min(a, 3))), 1e-100, 0.999))
+        share = np.clip(-np.expm1(-np.exp(min(a, 3))), 1e-100, 0.999)
+        z = {"gompertz": a, "loglogistic": special.logit(share)}.get(name, special.ndtri(share))
         return [np.array([z, log_b - wider]) for wider in (0, 0.5, 1, 2, 4, 8)]
 
 

@@ -6,7 +6,10 @@ methods give μ = ΣΔx / ΣΔt. The likelihood's shape rate c = (μ/σ)² solve
 does not: σ² = Σ(Δx - μΔt)² / (ΣΔt - ΣΔt² / ΣΔt).
 """
 
-from dataclasses import dataclass
+from __future__ import annotations
+
+from dataclasses import InitVar, dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,33 +17,74 @@ from numpy.typing import ArrayLike
 from scipy import optimize, special
 
 from lccmaint.core.checks import finite, non_negative
+from lccmaint.core.display import Table
+from lccmaint.core.plotting import Axes, axes
 from lccmaint.core.processes import GammaProcess
 from lccmaint.errors import InputError
 from lccmaint.records.readings import NEEDS_MOMENTS, increments
 
 
 @dataclass(frozen=True)
-class GammaProcessFit:
+class GammaProcessFit(Table):
     """A fitted process. The method of moments has no `log_likelihood`."""
 
     mean_rate: float
     sd_rate: float
     log_likelihood: float | None
     increments: int
+    readings: InitVar[Any] = ([1.0], [np.nan])  # no field, so that results stay small
+
+    def __post_init__(self, readings: Any) -> None:
+        vars(self)["readings"] = readings
 
     @property
     def process(self) -> GammaProcess:
         """The process, as `ConditionBased` takes it."""
         return GammaProcess(mean_rate=self.mean_rate, sd_rate=self.sd_rate)
 
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the readings over the fitted mean and its 90 % range.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. It is returned.
+        """
+        ax, (ages, levels) = axes(ax, "Age", "Deterioration"), vars(self)["readings"]
+        t = np.linspace(0, max(ages), 101)[1:]
+        (line,) = ax.plot(t, self.mean_rate * t, label="Fitted mean")
+        band = self.process.increment(t).ppf([[0.05], [0.95]])
+        ax.fill_between(t, *band, color=line.get_color(), alpha=0.13, lw=0, label="90 % range")
+        ax.plot(ages, levels, ".", color="0.15", label="Readings")
+        return ax
+
 
 def fit_gamma_process(
     time: ArrayLike, level: ArrayLike, asset: ArrayLike | None = None, *, method: str = "likelihood"
 ) -> GammaProcessFit:
-    """Fit a gamma process to the deterioration `level` that each `asset` had at the age `time`.
+    """Fit a stationary gamma process to inspection readings.
 
-    Rows may come in any order. An asset without a reading at age 0 starts from level 0.
-    `method` is likelihood or moments.
+    Parameters
+    ----------
+    time : array
+        The asset's age at each reading. Rows may come in any order.
+    level : array
+        Its deterioration since new. An asset without a reading at age 0 starts from level 0.
+    asset : array, optional
+        Which asset was read, if there are several.
+    method : {"likelihood", "moments"}, optional
+        The method of moments allows readings that stall or fall back.
+
+    Returns
+    -------
+    GammaProcessFit
+        The mean and standard deviation of the deterioration in one unit of time.
+
+    Examples
+    --------
+    >>> wear = fit_gamma_process(time=[1, 2, 3, 4], level=[0.8, 2.1, 2.9, 4.3])
+    >>> round(wear.mean_rate, 3)
+    1.075
     """
     if method not in ("likelihood", "moments"):
         raise InputError(f"method must be likelihood or moments, not {method!r}")
@@ -65,7 +109,7 @@ def fit_gamma_process(
         raise InputError("level grows at exactly one rate, so its spread cannot be estimated")
     if method == "moments":
         variance = np.sum((rise - mean * span) ** 2) / (span.sum() - span @ span / span.sum())
-        return GammaProcessFit(mean, float(np.sqrt(variance)), None, span.size)
+        return GammaProcessFit(mean, float(np.sqrt(variance)), None, span.size, (ages, levels))
 
     scatter = span @ np.log(mean * span / rise)
     # 1/(2s) < ln s - ψ(s) < 1/s brackets the root.
@@ -77,4 +121,4 @@ def fit_gamma_process(
     )
     fitted = GammaProcess(mean_rate=mean, sd_rate=mean / np.sqrt(ratio * least))
     log_likelihood = float(fitted.increment(span).logpdf(rise).sum())
-    return GammaProcessFit(mean, fitted.sd_rate, log_likelihood, span.size)
+    return GammaProcessFit(mean, fitted.sd_rate, log_likelihood, span.size, (ages, levels))

@@ -15,9 +15,9 @@ _MOST_AGES = 400
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """Rows of `count` units, watched from the age `entry`, that fail between two ages.
+    """Rows of `count` units, observed from the age `entry`, that fail between two ages.
 
-    `upper` equals `lower` for a failure at a known age, and is infinite for a unit still running.
+    `upper` equals `lower` for a failure at a known age, and is infinite for a censored unit.
     """
 
     lower: FloatArray
@@ -51,7 +51,7 @@ class Sample:
         events = column("event", finite("event", implied if event is None else event))
         _require(
             np.isin(events, (RUNNING, FAILED, FAILED_BETWEEN)),
-            "event must be 1 (failed), 0 (still running) or 2 (failed between time and upper)",
+            "event must be 1 (failed), 0 (censored) or 2 (failed between time and upper)",
         )
         _require(
             np.isfinite(given) | (events != FAILED_BETWEEN),
@@ -59,7 +59,7 @@ class Sample:
         )
         uppers = np.where(events == RUNNING, np.inf, np.where(np.isfinite(given), given, lower))
         _require(uppers >= lower, "upper must not be less than time")
-        _require(entries <= lower, "entry must not be after time: watching starts before it ends")
+        _require(entries <= lower, "entry must not be after time, the age at which observation ended")
         _require(
             uppers > 0,
             "time must be above zero for a failure; or give upper, an age by which it had failed",
@@ -92,6 +92,15 @@ class Sample:
     def oldest(self) -> float:
         """The greatest age at which a unit was observed."""
         return float(np.where(self.failed, self.upper, self.lower).max())
+
+    def scaled(self, factor: FloatArray) -> "Sample":
+        """The same records, with each row's ages multiplied by its factor."""
+        return Sample(self.lower * factor, self.upper * factor, self.entry * factor, self.count)
+
+    def censored(self, rows: Any) -> "Sample":
+        """The same records, with these rows' failures censored; one in an interval halfway."""
+        lower = np.where(rows & self.between, (self.lower + self.upper) / 2, self.lower)
+        return Sample(lower, np.where(rows, np.inf, self.upper), self.entry, self.count)
 
     def survival(self) -> tuple[FloatArray, FloatArray]:
         """Ages, and the estimated share that survives each of them.
