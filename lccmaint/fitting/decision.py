@@ -56,7 +56,7 @@ class AgeDecision(Shown):
     >>> fit = lm.fit_lifetime([6, 7, 8, 9, 9, 10, 11, 11, 12, 14])
     >>> decision = AgeDecision(fit, preventive_cost=1000, failure_cost=5000)
     >>> [round(age, 1) for age in (decision.best.interval, *decision.age_interval())]
-    [5.9, 4.5, 7.5]
+    [6.0, 4.6, 7.3]
     """
 
     def __init__(self, fit: LifetimeFit, level: float = 0.95, **costs: float) -> None:

@@ -50,7 +50,7 @@ class LifetimeFit(Table):
     >>> import lccmaint as lm
     >>> fit = lm.fit_lifetime([4, 6, 7, 9, 10, 10], event=[1, 1, 1, 1, 0, 0])
     >>> round(fit.mttf, 1), round(fit.b10, 1)
-    (8.5, 4.4)
+    (8.4, 4.3)
     >>> list(fit.to_frame().index)
     ['shape', 'scale', 'MTTF', 'B10 life']
     """

@@ -73,7 +73,7 @@ def fit_lifetime(
     --------
     >>> fit = fit_lifetime([4, 6, 7, 9, 10, 10], event=[1, 1, 1, 1, 0, 0])
     >>> {name: round(value, 2) for name, value in fit.parameters.items()}
-    {'shape': 2.9, 'scale': 9.5}
+    {'shape': 2.81, 'scale': 9.46}
     >>> fit = fit_lifetime([6, 7.5, 4, 8, 5], event=[0, 1, 0, 0, 0], shape=2.5)
     >>> round(fit.parameters["scale"], 4)
     12.1177

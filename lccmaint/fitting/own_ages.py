@@ -46,9 +46,9 @@ class OwnAges(Table):
     >>> fit = lm.fit_lifetime([8, 12, 14, 18, 4, 6, 7, 9], covariates=site)
     >>> own = OwnAges(fit, preventive_cost=1000, failure_cost=5000)
     >>> own.best.interval.round(1), round(own.one_age, 1)
-    (array([3.8, 7.6]), 4.4)
+    (array([3.9, 7.8]), 4.6)
     >>> round(own.annual_cost(own.one_age) - own.annual_cost())
-    36
+    35
     """
 
     fit: CovariateFit

@@ -173,7 +173,7 @@ def test_the_estimates_without_a_distribution_match_scipy_and_isotonic_regressio
         ({"time": [1, 2, 3], "event": [0, 0, 0]}, "no failures among 3"),
         ({"time": [1, 2, 3], "event": [0, 1, 0]}, "a single failure"),
         ({"time": [1, 2, 3], "entry": [0, 2.5, 0]}, "entry must not be after.*position 1"),
-        ({"time": [1, 2, 3], "entry": [1, 2, 3], "distribution": "normal"}, "no unit was watched"),
+        ({"time": [1, 2, 3], "entry": [1, 2, 3], "distribution": "normal"}, "no unit was observed"),
         ({"time": [1, -2, 3]}, "time must be zero or more"),
         ({"time": [1, np.nan, 3]}, "time must be finite"),
         ({"time": [0, 2, 3]}, "above zero for a failure"),

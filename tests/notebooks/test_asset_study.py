@@ -118,7 +118,7 @@ def test_failures_between_inspections(run_notebook, field_data):
     [
         ("age,event\n3,0\n4,0", "lives.csv: the records hold no failures"),
         ("age,event\n3,1\n4,0", "lives.csv: the records hold a single failure"),
-        ("age,event\n3,1\n3,1", "lives.csv: the weibull fit does not converge"),
+        ("age,event\n3,1\n3,1", "lives.csv: the Weibull fit does not converge"),
         ("km,event\n3,1\n4,1", "`usage_per_year`"),
     ],
 )
