@@ -8,6 +8,7 @@ from .core.renewal import renewal_function as renewal_function
 from .core.sensitivity import one_at_a_time as one_at_a_time
 from .core.shocks import ShockProcess as ShockProcess
 from .errors import InputError as InputError
+from .fitting.decision import AgeDecision as AgeDecision
 from .fitting.lifetime import compare_families as compare_families
 from .fitting.lifetime import fit_lifetime as fit_lifetime
 from .fitting.lifetime import pooled_fit as pooled_fit
