@@ -5,8 +5,10 @@ cycles and divides their mean discounted cost by their mean discounted length âˆ
 estimates the cost rate. Intervals must be finite.
 """
 
+from __future__ import annotations
+
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from typing import Any
 
 import numpy as np
@@ -56,14 +58,11 @@ class Simulator:
     def group(self, model: Any, interval: float, multiples: Mapping[str, float]) -> Estimate:
         """Components replaced at multiples of one interval, and a set-up at each."""
         visit = np.full(2, float(interval))
-        total = _ratio(model, model.setup_cost * _worth(model, visit), visit).cost_rate
-        variance, one_failure = 0.0, 0.0
+        parts = [_ratio(model, model.setup_cost * _worth(model, visit), visit)]
         for name, part in model.components.items():
             simulate = self.block if np.isfinite(multiples[name]) else self.age
-            alone = simulate(part, multiples[name] * interval)
-            total, variance = total + alone.cost_rate, variance + alone.standard_error**2
-            one_failure += alone.one_failure
-        return Estimate(total, float(np.sqrt(variance)), one_failure)
+            parts.append(simulate(part, multiples[name] * interval))
+        return _total(parts)
 
     def inspection(self, model: Any, times: ArrayLike) -> Estimate:
         """Inspection for a hidden failure at the given ages, and on at the last spacing."""
@@ -80,6 +79,15 @@ class Simulator:
             + model.downtime_cost * (_span(model, end) - _span(model, life))
         )
         return _ratio(model, cost, end)
+
+    def inspect_and_replace(self, model: Any, interval: float, inspections: int) -> Estimate:
+        """Even inspection for a hidden failure, with replacement at the last inspection."""
+        life, spacing = self._draw(model.lifetime), interval / inspections
+        return _inspected(model, spacing, np.minimum(np.ceil(life / spacing), inspections), life)
+
+    def separately(self, model: Any, ages: Mapping[str, float]) -> Estimate:
+        """Components that are each replaced at an age of their own."""
+        return _total([self.age(part, ages[name]) for name, part in model.components.items()])
 
     def delay_time(self, model: Any, interval: float) -> Estimate:
         """Defects that arise at random and fail unless an inspection comes first."""
@@ -329,3 +337,9 @@ def _ratio(model: Any, cost: FloatArray, end: FloatArray) -> Estimate:
 
 def _mean(values: FloatArray) -> Estimate:
     return Estimate(float(values.mean()), float(values.std(ddof=1) / np.sqrt(len(values))))
+
+
+def _total(parts: list[Estimate]) -> Estimate:
+    """The sum of independent estimates."""
+    rates, errors, failures = np.transpose([astuple(part) for part in parts])
+    return Estimate(float(rates.sum()), float(np.linalg.norm(errors)), float(failures.sum()))
