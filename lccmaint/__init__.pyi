@@ -42,6 +42,9 @@ from .models.overhaul.improvement import LinearImprovement as LinearImprovement
 from .models.overhaul.improvement import SShapedImprovement as SShapedImprovement
 from .models.overhaul.model import Overhaul as Overhaul
 from .models.portfolio.model import Portfolio as Portfolio
+from .models.rivals import InspectAndReplace as InspectAndReplace
+from .models.rivals import SeparateReplacement as SeparateReplacement
+from .models.rivals import WithoutInspection as WithoutInspection
 from .models.stepwise import StepwiseAgeReplacement as StepwiseAgeReplacement
 from .models.stepwise import StepwiseBlockReplacement as StepwiseBlockReplacement
 from .models.stepwise import widen as widen
