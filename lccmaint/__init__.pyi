@@ -25,6 +25,8 @@ from .models.cashflow.items import Range as Range
 from .models.cashflow.keep_or_replace import KeepOrReplace as KeepOrReplace
 from .models.condition import ConditionBased as ConditionBased
 from .models.delay_time import DelayTime as DelayTime
+from .models.design import Dike as Dike
+from .models.design import InitialResistance as InitialResistance
 from .models.extended import ExtendedReplacement as ExtendedReplacement
 from .models.fleet.model import Fleet as Fleet
 from .models.fleet.practices import cheaper_practice as cheaper_practice
