@@ -44,6 +44,7 @@ from .models.overhaul.improvement import LinearImprovement as LinearImprovement
 from .models.overhaul.improvement import SShapedImprovement as SShapedImprovement
 from .models.overhaul.model import Overhaul as Overhaul
 from .models.portfolio.model import Portfolio as Portfolio
+from .models.risk import ReplacementRisk as ReplacementRisk
 from .models.rivals import InspectAndReplace as InspectAndReplace
 from .models.rivals import SeparateReplacement as SeparateReplacement
 from .models.rivals import WithoutInspection as WithoutInspection
