@@ -24,6 +24,7 @@ from .models.cashflow.items import CostItem as CostItem
 from .models.cashflow.items import Range as Range
 from .models.cashflow.keep_or_replace import KeepOrReplace as KeepOrReplace
 from .models.condition import ConditionBased as ConditionBased
+from .models.cross_check import cross_check as cross_check
 from .models.delay_time import DelayTime as DelayTime
 from .models.design import Dike as Dike
 from .models.design import InitialResistance as InitialResistance
