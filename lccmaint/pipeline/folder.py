@@ -4,15 +4,15 @@ import dataclasses
 import hashlib
 import json
 import os
+import re
 import stat
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from lccmaint.errors import InputError
-from lccmaint.pipeline.provenance import FORMAT
+from lccmaint.pipeline.provenance import FORMAT, MANIFEST
 
-MANIFEST = "manifest.json"
 MOST_JSON_BYTES = 200_000_000
 TEXTS = ("title", "date", "fingerprint", "parameter_file", "software")
 TABLES = ("notebook", "environment", "inputs", "outputs")
@@ -24,6 +24,12 @@ def is_plain_file(path: Path) -> bool:
         return stat.S_ISREG(path.lstat().st_mode)
     except (FileNotFoundError, NotADirectoryError):
         return False
+
+
+def is_litter(name: str) -> bool:
+    """What Finder, Explorer or Office leaves behind in a folder that someone has looked at."""
+    pattern = r"\.DS_Store|(eh)?Thumbs\.db|desktop\.ini|\._.+|~\$.+|\.~lock\..+#"
+    return bool(re.fullmatch(pattern, name.rpartition("/")[2], re.IGNORECASE))
 
 
 def walk(folder: Path, prefix: str = "") -> Iterator[str]:

@@ -1,13 +1,11 @@
-"""nbconvert exporters for the two formats. Neither needs TeX, a browser or the network."""
+"""An nbconvert exporter for each format. None needs TeX, a browser, Office or the network.
 
-import base64
+Each lays out ``resources["report"]``, and adds any cautions to ``resources["notes"]``.
+"""
+
 import functools
-import importlib.util
-import json
 import re
-import subprocess
-import sys
-from pathlib import Path
+from collections.abc import Mapping
 from typing import Any
 
 from jinja2 import FileSystemLoader
@@ -18,62 +16,49 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers.python import PythonLexer
 
-from lccmaint.pipeline.job import StudyError
-from lccmaint.pipeline.outline import Block
-from lccmaint.pipeline.typeset import TEMPLATES, typeset
+from lccmaint.pipeline import excel, word
+from lccmaint.pipeline.pandoc import TEMPLATES
+from lccmaint.pipeline.pictures import MIMES, data_url
+from lccmaint.pipeline.typeset import typeset
 from lccmaint.report.tables import as_html
 from lccmaint.shipped import FONTS
 
 Resources = dict[str, Any]
-
-
-def convert_markdown(blocks: list[Block]) -> None:
-    """Give each block of Markdown its `html` and `typst`, in one call of pandoc."""
-    prose = [block for block in blocks if "markdown" in block]
-    # The bundled pandoc, by path: pypandoc itself would prefer a newer one on the system.
-    package = importlib.util.find_spec("pypandoc")
-    assert package and package.origin
-    pandoc = (
-        Path(package.origin).parent
-        / "files"
-        / ("pandoc.exe" if sys.platform == "win32" else "pandoc")
-    )
-    done = subprocess.run(
-        [pandoc, "lua", "-E", TEMPLATES / "markdown.lua"],
-        input=json.dumps([block["markdown"] for block in prose]).encode(),
-        capture_output=True,
-    )
-    if done.returncode:
-        raise StudyError(f"pandoc failed: {done.stderr.decode(errors='replace').strip()}")
-    converted = json.loads(done.stdout)
-    if converted["unreadable"]:
-        raise StudyError(f"this formula cannot be typeset: {converted['unreadable'][0].strip()}")
-    for block, text in zip(prose, converted["texts"], strict=True):
-        block.update(text)
-
-
-def _data_url(content: bytes, mime: str) -> str:
-    return f"data:{mime};base64,{base64.b64encode(content).decode()}"
+Files = Mapping[str, bytes]
 
 
 @functools.cache
 def _font(name: str) -> str:
-    return _data_url((FONTS / name).read_bytes(), "font/woff2")
+    return data_url((FONTS / name).read_bytes(), "font/woff2")
 
 
-def _picture(block: Block, number: int) -> Markup:
-    """Our own figures go inline, where they get the page's font. Any other is an inert image."""
-    if not block["ours"]:
-        return Markup('<img alt="Figure" src="{}">').format(
-            _data_url(block["content"], block["mime"])
-        )
+def _address(file: str, pictures: Files) -> str:
+    return data_url(pictures[file], MIMES[file.rpartition(".")[2]])
 
-    def own_ids(tag: re.Match[str]) -> str:
+
+def _with_pictures(html: str, pictures: Files) -> Markup:
+    """pandoc names a picture by its file, and the page must hold it."""
+    return Markup(re.sub(r'(?<=<img src=")[\w.]+', lambda name: _address(name[0], pictures), html))
+
+
+def plain_ids(svg: str, prefix: str = "") -> str:
+    """A drawing of ours with its ids numbered, which matplotlib makes from unrounded numbers."""
+    numbers: dict[str, int] = {}
+
+    def renumber(found: re.Match[str]) -> str:
+        return f"{found[1]}{prefix}{numbers.setdefault(found[2], len(numbers))}"
+
+    def in_tag(tag: re.Match[str]) -> str:
         text = re.sub(r'^<g id="[^"]*"', "<g", tag[0])
-        return re.sub(r'( id="|href="#|url\(#)', rf"\1f{number}-", text)
+        return re.sub(r'( id="|href="#|url\(#)([\w.-]+)', renumber, text)
 
-    svg = re.sub(r"<style.*?</style>", "", block["content"].decode(), flags=re.DOTALL)
-    return Markup(re.sub(r"<[^>]+>", own_ids, svg))
+    return re.sub(r"<[^>]+>", in_tag, svg)
+
+
+def _drawing(file: str, pictures: Files, number: int) -> Markup:
+    """Our own figures go inline, where they get the page's font."""
+    svg = re.sub(r"<style.*?</style>", "", pictures[file].decode(), flags=re.DOTALL)
+    return Markup(plain_ids(svg, f"f{number}-").removeprefix("<svg"))
 
 
 class HtmlReport(TemplateExporter):
@@ -82,9 +67,11 @@ class HtmlReport(TemplateExporter):
     def __init__(self) -> None:
         super().__init__(template_file="report.html.j2", default_preprocessors=[])
         self.register_filter("font", _font)
-        self.register_filter("picture", _picture)
+        self.register_filter("address", _address)
+        self.register_filter("with_pictures", _with_pictures)
+        self.register_filter("drawing", _drawing)
         self.register_filter("table", lambda block: Markup(as_html(block)))
-        formatter = HtmlFormatter(noclasses=True, nowrap=True)
+        formatter = HtmlFormatter(noclasses=True, nowrap=True, style="sas")
         self.register_filter(
             "python", lambda code: Markup(highlight(code, PythonLexer(), formatter))
         )
@@ -95,16 +82,40 @@ class HtmlReport(TemplateExporter):
         environment.autoescape = environment.trim_blocks = environment.lstrip_blocks = True
         return environment
 
+    def _preprocess(self, nb: NotebookNode, resources: Resources) -> tuple[Any, Resources]:
+        return nb, resources  # nbconvert would copy both, data files and all
 
-class PdfReport(Exporter):
-    """PDF/A, typeset by Typst. Any cautions are left in ``resources["notes"]``."""
 
+class BinaryReport(Exporter):
     def __init__(self) -> None:
         super().__init__(default_preprocessors=[])
 
     def from_notebook_node(  # type: ignore[override]
-        self, nb: NotebookNode, resources: Resources | None = None, **options: Any
+        self, nb: NotebookNode, resources: Resources, **options: Any
     ) -> tuple[bytes, Resources]:
-        resources = self._init_resources(resources)
-        pdf, resources["notes"] = typeset(resources["report"])
-        return pdf, resources
+        return self.write(resources), resources
+
+    def write(self, resources: Resources) -> bytes:
+        raise NotImplementedError
+
+
+class PdfReport(BinaryReport):
+    def write(self, resources: Resources) -> bytes:
+        pdf, notes = typeset(resources["report"])
+        resources["notes"] += notes
+        return pdf
+
+
+class WordReport(BinaryReport):
+    def write(self, resources: Resources) -> bytes:
+        return word.document(resources["report"], resources["notes"])
+
+
+class ExcelReport(BinaryReport):
+    def write(self, resources: Resources) -> bytes:
+        return excel.workbook(*(resources[key] for key in ("report", "job", "run", "files")))
+
+
+EXPORTERS: dict[str, Any] = {
+    "html": HtmlReport, "pdf": PdfReport, "docx": WordReport, "xlsx": ExcelReport,
+}  # fmt: skip

@@ -10,6 +10,7 @@ from lccmaint.report.formats import MISSING, NAMED, decimals_for, is_number, sho
 # Verdicts that must catch the eye in a long table. report.typ does the same.
 ALERTS, ALERT = ("differs", "failed"), ";color:#b34700;font-weight:600"
 DIFFERS = "≠"
+NUMBER = re.compile(r"-?(0|[1-9][0-9]*)(\.[0-9]+)?(e[-+][0-9]+)?")  # as Python writes one
 Formats = Mapping[str, str | Sequence[str]]
 
 
@@ -24,8 +25,8 @@ def lay_out(
     for name, values in columns.items():
         spec = formats.get(name, "")
         if isinstance(spec, str):
-            if (named := NAMED.fullmatch(spec)) and not named[2]:
-                spec = f"{named[1]}.{decimals_for(values, named[1])}"
+            if (kind := NAMED.fullmatch(spec)) and not kind[2]:
+                spec = f"{kind[1]}.{decimals_for(values, kind[1])}"
             unit = {"money": currency, "years": "years"}.get(spec.lstrip("~").split(".")[0])
             name = f"{name} ({unit})" if unit and not name.endswith(")") else name
             texts = [show(value, spec, unit=False) for value in values]
@@ -39,7 +40,14 @@ def lay_out(
         align.append("right" if numeric else "left")
         cells.append(texts)
     rows = [list(row) for row in zip(*cells, strict=True)]
-    return {"kind": "table", "columns": headings, "align": align, "rows": rows}
+    table = {"kind": "table", "columns": headings, "align": align, "rows": rows}
+    # A CSV file cannot tell a name such as "1001" from a number, and the workbook must.
+    named = [n for n, values in enumerate(columns.values()) if any(map(_passes_for_number, values))]
+    return table | {"text_columns": named} if named else table
+
+
+def _passes_for_number(value: Any) -> bool:
+    return isinstance(value, str) and bool(NUMBER.fullmatch(value))
 
 
 def is_alert(cell: str, heading: str) -> bool:
@@ -47,16 +55,17 @@ def is_alert(cell: str, heading: str) -> bool:
 
 
 def as_html(table: Mapping[str, Any]) -> str:
-    def row(tag: str, cells: Sequence[str]) -> str:
-        items = zip(cells, table["align"], table["columns"], strict=True)
-        return "".join(
-            f'<{tag} style="text-align:{side}{ALERT * is_alert(cell, name)}">'
-            f"{html.escape(cell)}</{tag}>"
-            for cell, side, name in items
-        )
+    def row(tag: str, number: int, cells: Sequence[str]) -> str:
+        parts = []
+        for column, cell in enumerate(cells):
+            style = table["align"][column] + ALERT * is_alert(cell, table["columns"][column])
+            if fill := table.get("fills", {}).get(f"{number},{column}"):
+                style += f";background:{fill}"
+            parts.append(f'<{tag} style="text-align:{style}">{html.escape(cell)}</{tag}>')
+        return f"<tr>{''.join(parts)}</tr>"
 
-    body = "".join(f"<tr>{row('td', cells)}</tr>\n" for cells in table["rows"])
-    head = f"<thead><tr>{row('th', table['columns'])}</tr></thead>"
+    body = "".join(f"{row('td', n, cells)}\n" for n, cells in enumerate(table["rows"]))
+    head = f"<thead>{row('th', -1, table['columns'])}</thead>" * any(table["columns"])
     return f"<table>{head}\n<tbody>\n{body}</tbody></table>"
 
 

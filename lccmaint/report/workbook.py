@@ -121,13 +121,13 @@ class Sheet:
 
     def lay_out(self) -> list[list[Any]]:
         rows: list[list[Any]] = [[Cell(self._title, look="title")]]
-        rows += [[line] for line in textwrap.wrap(self._note, NOTE_WIDTH)]
+        rows += paragraph(self._note)
         if self._values:
             names = ["Quantity", "Value", "In the report", "Check"]
-            rows += [[], _headings(names[: max(map(len, self._values))]), *self._values]
+            rows += [[], headings(names[: max(map(len, self._values))]), *self._values]
         for table in self._tables:
             names, columns = zip(*table.columns, strict=True)
-            rows += [[], [Cell(table.caption, look="bold")], _headings(names)]
+            rows += [[], [Cell(table.caption, look="bold")], headings(names)]
             rows += map(list, zip(*columns, strict=True))
         for number, row in enumerate(rows, 1):
             for place in row:
@@ -189,7 +189,12 @@ def number_format(values: Iterable[Any], spec: str) -> str:
     return f"#,##0{'.' * bool(places)}{'0' * places}{'%' * (named[1] == 'percent')}"
 
 
-def _headings(names: Iterable[str]) -> list[Cell]:
+def paragraph(text: str, look: str = "") -> list[list[Any]]:
+    """A row for each line, since a cell shows only so much."""
+    return [[Cell(line, look=look)] for line in textwrap.wrap(text, NOTE_WIDTH)]
+
+
+def headings(names: Iterable[str]) -> list[Cell]:
     return [Cell(name, look="heading right" if n else "heading") for n, name in enumerate(names)]
 
 

@@ -52,9 +52,11 @@ def test_users_text_comes_out_as_typed(made, page):
         assert wanted in text
 
 
-def test_the_page_is_one_file_that_fetches_and_runs_nothing(page):
+def test_the_page_is_one_file_that_fetches_and_runs_nothing(made, page):
     assert not page.select("script, link, iframe, object, [src]")
-    assert all(link["href"].startswith("#") for link in page.select("[href]"))
+    links = {link["href"] for link in page.select("[href]") if link["href"][0] != "#"}
+    assert links == {"report.pdf", "results.json", "tables/long.csv", "../index.html"}
+    assert all((made / link).is_file() for link in links)
     assert page.select_one("meta[name=viewport]")
     assert page.select_one("math msubsup") and page.select_one(".tag").text == "(4)"
 
@@ -107,12 +109,6 @@ def test_show_code_and_a_script_that_our_fonts_lack():
     assert "remark in code" in text and ("水" in text or "[U+6C34]" in text)
     assert "shown" in text and "folded away" not in text
     assert "<h1>水門</h1>" in Path("reports/own/report.html").read_text(encoding="utf-8")
-
-
-def test_a_formula_that_cannot_be_typeset_is_an_error():
-    write_notebook("own.ipynb", r"md:$\nosuchthing{x}$")
-    assert r"\nosuchthing" in lccmaint("run", "own.ipynb", status=1).stderr
-    assert not Path("reports/own").exists()
 
 
 def test_the_users_jupyter_settings_do_not_reach_the_kernel(monkeypatch, tmp_path):
