@@ -24,12 +24,12 @@ def outline(
             if level == 1 and not subject and not any("level" in each for each in blocks):
                 subject = block["title"]
             elif omitted_level and not 0 < level <= omitted_level:
-                continue
+                blocks += filter(_stays, [block])
             elif block["kind"] == "omit":
                 start = max((n for n, each in enumerate(blocks) if "level" in each), default=None)
                 if start is not None:
                     omitted_level = blocks[start]["level"]
-                    del blocks[start:]
+                    blocks[start:] = filter(_stays, blocks[start:])
             else:
                 omitted_level = 0
                 blocks.append(block)
@@ -46,6 +46,11 @@ def outline(
         blocks.insert(place, {"kind": "contents"})
     _number_headings(blocks)
     return subject, blocks
+
+
+def _stays(block: Block) -> bool:
+    """Cautions and the first page outlive a section that is dropped."""
+    return block["kind"] == "warning" or bool(block.get("first_page"))
 
 
 def _gather_first_page(blocks: list[Block]) -> list[Block]:
