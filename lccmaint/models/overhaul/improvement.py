@@ -8,6 +8,8 @@ replacement, it brings the whole reduction up to g(t_i), so the drop seen is g(t
 or g(t_1) at the first.
 """
 
+from __future__ import annotations
+
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, fields
@@ -19,6 +21,7 @@ from scipy.optimize import least_squares
 
 from lccmaint.core import checks
 from lccmaint.core.checks import FloatArray
+from lccmaint.core.display import Result
 from lccmaint.errors import InputError
 
 Since = Literal["overhaul", "replacement"]
@@ -43,8 +46,19 @@ def cost_drop(
 
 
 @dataclass(frozen=True)
-class LinearImprovement:
-    """g(t) = b t, with the `slope` b in cost per unit of time, per unit of time."""
+class LinearImprovement(Result):
+    """An overhaul whose effect grows in proportion to the time waited: g(t) = b t.
+
+    Parameters
+    ----------
+    slope : float
+        b: the fall in the cost per unit of time, for each unit of time waited.
+
+    Examples
+    --------
+    >>> float(LinearImprovement(4000)(1.5))
+    6000.0
+    """
 
     slope: float
 
@@ -58,8 +72,14 @@ class LinearImprovement:
     def fit(cls, ages: ArrayLike, effects: ArrayLike, previous_ages: ArrayLike = 0.0) -> Self:
         """Least squares through the origin. A line fits the same on either clock.
 
-        `effects` are the drops in operating cost at overhauls at `ages`, and `previous_ages` the
-        ages at the overhauls before them: 0 for the first of a life.
+        Parameters
+        ----------
+        ages : array
+            The age at each observed overhaul.
+        effects : array
+            The drop in operating cost at each.
+        previous_ages : array, optional
+            The age at the overhaul before it: 0 for the first of a life.
         """
         age, effect, previous = _observations(ages, effects, previous_ages, least=1)
         gap = age - previous
@@ -67,10 +87,22 @@ class LinearImprovement:
 
 
 @dataclass(frozen=True)
-class SShapedImprovement:
-    """g(t) = m exp(-α e^(-β t)): `ceiling` m, `displacement` α and `growth_rate` β.
+class SShapedImprovement(Result):
+    """An overhaul whose effect rises slowly, then fast, and levels off: g(t) = m exp(-α e^(-β t)).
 
-    The curve is steepest at t = ln(α) / β, and levels off at the ceiling.
+    Parameters
+    ----------
+    ceiling : float
+        m: the greatest fall in the cost per unit of time.
+    displacement : float
+        α: the larger, the later the rise. The curve is steepest at t = ln(α) / β.
+    growth_rate : float
+        β: the speed of the rise, per unit of time.
+
+    Examples
+    --------
+    >>> SShapedImprovement(12_000, 7.29, 1.1)([1, 3, 10]).round()
+    array([ 1060.,  9171., 11999.])
     """
 
     ceiling: float
@@ -94,10 +126,21 @@ class SShapedImprovement:
         *,
         since: Since = "overhaul",
     ) -> Self:
-        """Least squares, to observations as for `LinearImprovement.fit`.
+        """The least-squares curve through observed overhauls.
 
         Observations that never level off do not fix the ceiling; the curve then holds only over
         the times that they cover.
+
+        Parameters
+        ----------
+        ages : array
+            The age at each observed overhaul.
+        effects : array
+            The drop in operating cost at each.
+        previous_ages : array, optional
+            The age at the overhaul before it: 0 for the first of a life.
+        since : {"overhaul", "replacement"}, optional
+            The event from which the curve's time is counted.
         """
         age, effect, previous = _observations(ages, effects, previous_ages, least=3)
         clock = age - previous if checked_since(since) == "overhaul" else np.append(age, previous)

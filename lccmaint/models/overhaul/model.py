@@ -12,9 +12,11 @@ discounting every payment is weighted by e^(-rt), and T in the divisor becomes â
 (equations 34 and 36).
 """
 
+from __future__ import annotations
+
 import warnings
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Literal
 
 import numpy as np
@@ -22,8 +24,11 @@ from numpy.typing import ArrayLike
 
 from lccmaint.core import checks
 from lccmaint.core.checks import FloatArray
+from lccmaint.core.discounting import annual
+from lccmaint.core.display import MONEY, TIME
 from lccmaint.core.fixed import Fixed
-from lccmaint.core.search import NEGLIGIBLE
+from lccmaint.core.plotting import EAC, Axes, axes, cost_curve
+from lccmaint.core.search import NEGLIGIBLE, Priced
 from lccmaint.errors import InputError
 from lccmaint.models.overhaul.costs import CostCurve, OperatingCost
 from lccmaint.models.overhaul.improvement import Since, checked_since
@@ -38,13 +43,13 @@ class NegativeOperatingCostWarning(UserWarning):
 
 
 @dataclass(frozen=True)
-class OverhaulOptimum:
+class OverhaulOptimum(Priced):
     """The best schedule and its cost per unit of time."""
 
-    replacement_age: float
+    replacement_age: float = field(metadata=TIME)
     """Infinite for "never replace"."""
     overhaul_times: tuple[float, ...]
-    cost_rate: float
+    cost_rate: float = field(metadata=MONEY)
     at_edge: bool
     """The age or the number of overhauls is the greatest searched, so more may be better."""
     negative_operating_cost: bool
@@ -59,16 +64,31 @@ class OverhaulOptimum:
 class Overhaul(Fixed):
     """Equipment that is overhauled some number of times and then replaced.
 
-    A new machine costs `replacement_cost`, and each overhaul `overhaul_cost`.
-    `operating_cost` is a function of age, a list of polynomial coefficients from the constant up,
-    or a table {age: cost}. `improvement` is any function of the time `since` the last "overhaul"
-    or "replacement"; without one the equipment is only replaced. `discount_rate` is the effective
-    rate i: for the paper's continuous rate r, give e^r - 1.
+    The first machine is taken as already bought, so no cost includes it.
 
+    Parameters
+    ----------
+    operating_cost : callable, list or mapping
+        The cost per unit of time by age, without overhauls: a function, polynomial coefficients
+        from the constant up, or a table ``{age: cost}``.
+    replacement_cost : float
+        The price of a new machine, paid at the end of each life.
+    overhaul_cost : float, optional
+        The price of one overhaul.
+    improvement : callable, optional
+        What an overhaul takes off the operating cost, such as `LinearImprovement`,
+        `SShapedImprovement` or any function of time. Without one the equipment is only replaced.
+    since : {"overhaul", "replacement"}, optional
+        The event from which the improvement's time is counted.
+    discount_rate : float, optional
+        The effective rate i per unit of time. For the paper's continuous rate r, give e^r - 1.
+
+    Examples
+    --------
     >>> from lccmaint import LinearImprovement
     >>> best = Overhaul([4000, 8000], replacement_cost=70_000, overhaul_cost=5000,
     ...                 improvement=LinearImprovement(4000)).optimum()
-    >>> best.overhauls, round(best.replacement_age, 3), round(best.cost_rate)
+    >>> best.overhauls, round(best.replacement_age, 3), round(best.equivalent_annual_cost)
     (3, 5.831, 33155)
     """
 
@@ -84,7 +104,7 @@ class Overhaul(Fixed):
     ) -> None:
         if (overhaul_cost is None) != (improvement is None):
             raise InputError("give both overhaul_cost and improvement, or neither")
-        self._curve = OperatingCost(operating_cost)
+        self._given, self._curve = operating_cost, OperatingCost(operating_cost)
         self.replacement_cost = checks.positive_amount("replacement_cost", replacement_cost)
         price = 0.0 if overhaul_cost is None else overhaul_cost
         self.overhaul_cost = checks.amount("overhaul_cost", price)
@@ -97,7 +117,15 @@ class Overhaul(Fixed):
         self._r = float(np.log1p(self.discount_rate))
 
     def operating_cost(self, age: ArrayLike, overhaul_times: ArrayLike = ()) -> Any:
-        """The operating cost at each `age`, after the `overhaul_times` that have passed."""
+        """The operating cost at each age, after the overhauls that have passed.
+
+        Parameters
+        ----------
+        age : float or array
+            Time since the last replacement.
+        overhaul_times : list of float, optional
+            The ages at which overhauls are made.
+        """
         age = checks.non_negative("age", age)
         self._curve.require_known("age", age.max(initial=0.0))
         times = self._checked_times(overhaul_times, np.inf)
@@ -111,9 +139,16 @@ class Overhaul(Fixed):
         *,
         overhauls: int | None = None,
     ) -> Any:
-        """The cost q of a life with overhauls at `overhaul_times`, or so many equally spaced.
+        """The paper's cost q per unit of time: r times the present value, or the average at r = 0.
 
-        With discounting it is the level flow of the same present value: r times that value.
+        Parameters
+        ----------
+        replacement_age : float or array
+            The length of a life.
+        overhaul_times : list of float, optional
+            The ages at which overhauls are made.
+        overhauls : int, optional
+            In their place: a number of overhauls at equal intervals.
         """
         age = checks.positive("replacement_age", replacement_age)
         self._curve.require_known("replacement_age", age.max())
@@ -126,6 +161,26 @@ class Overhaul(Fixed):
         self._warn_if_negative(age, times)
         return checks.plain(self._cycle(age.max()).cost_rate(age, times))
 
+    def equivalent_annual_cost(
+        self,
+        replacement_age: ArrayLike,
+        overhaul_times: ArrayLike | None = None,
+        *,
+        overhauls: int | None = None,
+    ) -> Any:
+        """The equivalent annual cost (EAC): i times the present value, or the average at i = 0.
+
+        Parameters
+        ----------
+        replacement_age : float or array
+            The length of a life.
+        overhaul_times : list of float, optional
+            The ages at which overhauls are made.
+        overhauls : int, optional
+            In their place: a number of overhauls at equal intervals.
+        """
+        return annual(self.cost_rate(replacement_age, overhaul_times, overhauls=overhauls), self._r)
+
     def optimum(
         self,
         *,
@@ -136,10 +191,20 @@ class Overhaul(Fixed):
     ) -> OverhaulOptimum:
         """The global optimum over the number of overhauls, their times and the replacement age.
 
-        `spacing` is "equal" or "free". `overhauls` fixes the number, and `max_overhauls` caps it.
-        Without a `max_age` the search runs to the end of a table, or else to 256 times the best
-        age without overhauls. An operating cost that never rises leaves nothing to undo: the
-        answer is then neither to replace nor to overhaul.
+        An operating cost that never rises leaves nothing to undo: the answer is then neither to
+        replace nor to overhaul.
+
+        Parameters
+        ----------
+        spacing : {"free", "equal"}, optional
+            Whether the intervals between overhauls may differ.
+        overhauls : int, optional
+            A fixed number of overhauls.
+        max_overhauls : int, optional
+            The greatest number to try.
+        max_age : float, optional
+            The greatest replacement age. By default the search runs to the end of a table, or
+            else to 256 times the best age without overhauls.
         """
         if spacing not in ("equal", "free"):
             raise InputError(f"spacing must be 'equal' or 'free', not {spacing!r}")
@@ -152,7 +217,7 @@ class Overhaul(Fixed):
         span = self._curve.age_range(self.replacement_cost, self._r, max_age)
         never = OverhaulOptimum(
             np.inf, (), span.never, at_edge=False, negative_operating_cost=False
-        )
+        )._discounted(self._r)
         if not span.ages.size:
             return never
 
@@ -165,7 +230,65 @@ class Overhaul(Fixed):
         at_oldest = float(cycle.cost_rate(span.ages[-1], np.array(times)))
         at_edge = at_oldest <= cost + NEGLIGIBLE * abs(cost) or (len(times) == most > counts[0])
         negative = self._warn_if_negative(np.array(age), np.array(times))
-        return OverhaulOptimum(age, times, cost, at_edge, negative)
+        return OverhaulOptimum(age, times, cost, at_edge, negative)._discounted(self._r)
+
+    def plot(self, ax: Axes | None = None, **limits: Any) -> Axes:
+        """Draw the EAC by replacement age at equal intervals, with the optimum ringed.
+
+        There is a curve for the best number of overhauls, for its neighbours, and for none.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            By default the current axes.
+        **limits
+            Arguments of `optimum`.
+        """
+        best, ax = self.optimum(**limits), axes(ax, "Replacement age", EAC)
+        ages, curves = self.cost_curves(best, **limits)
+        for count, costs in curves.items():
+            ring = best.replacement_age if count == best.overhauls else np.inf
+            label = f"{count} overhaul{'s' * (count != 1)}"
+            cost_curve(ax, ages, costs, (ring, best.equivalent_annual_cost), label=label)
+        ax.legend()
+        return ax
+
+    def cost_curves(
+        self, best: OverhaulOptimum, **limits: Any
+    ) -> tuple[FloatArray, dict[int, FloatArray]]:
+        """Replacement ages around an optimum, and their EACs for each number of overhauls.
+
+        Parameters
+        ----------
+        best : OverhaulOptimum
+            The schedule around which to look.
+        **limits
+            The arguments of `optimum` that gave it.
+        """
+        last = limits.get("max_age") or self._curve.last_age
+        life = best.replacement_age if best.replacement_age < np.inf else min(last / 2, 20)
+        ages = np.linspace(life / 4, min(2 * life, last), 120)
+        most = min(best.overhauls + 1, limits.get("max_overhauls", 50)) * bool(self.improvement)
+        counts = sorted({0, *range(max(best.overhauls - 2, 0), most + 1)})
+        with warnings.catch_warnings(action="ignore", category=NegativeOperatingCostWarning):
+            return ages, {n: self.equivalent_annual_cost(ages, overhauls=n) for n in counts}
+
+    def conditions(self, best: OverhaulOptimum, spacing: Spacing = "free") -> list[Any]:
+        """Both sides of the paper's first-order conditions, which the search does not use.
+
+        Parameters
+        ----------
+        best : OverhaulOptimum
+            An undiscounted optimum that is not at an edge.
+        spacing : {"free", "equal"}, optional
+            The spacing at which it is optimal.
+        """
+        from lccmaint.models.overhaul.conditions import first_order_conditions
+
+        return first_order_conditions(self, best, spacing)
+
+    def _shown(self) -> dict[str, Any]:
+        return super()._shown() | {"operating_cost": self._given}
 
     def _cycle(self, oldest: float = 0.0) -> Cycle:
         """The life cycle, able to cost any replacement age up to `oldest`."""
