@@ -41,6 +41,7 @@ from .models.markov.inspection import MarkovInspection as MarkovInspection
 from .models.minimal_repair import MinimalRepair as MinimalRepair
 from .models.opportunity import OpportunityAgeReplacement as OpportunityAgeReplacement
 from .models.opportunity import OpportunityBlockReplacement as OpportunityBlockReplacement
+from .models.overhaul.fits import fit_improvements as fit_improvements
 from .models.overhaul.improvement import LinearImprovement as LinearImprovement
 from .models.overhaul.improvement import SShapedImprovement as SShapedImprovement
 from .models.overhaul.model import Overhaul as Overhaul
