@@ -22,6 +22,7 @@ from lccmaint.report.xlsx import RELATIONS, zipped
 Node = dict[str, Any]  # an element of pandoc's tree
 PLAIN: list[Any] = ["", [], []]  # no id, classes or attributes
 LINE = 468  # points
+LETTERS = 94  # of a table across that line, even where Calibri is replaced by a wider font
 # Twentieths of a point.
 PAPERS = {"A4": (11906, 16838), "Letter": (12240, 15840)}
 PARTS: Any = Environment(
@@ -114,7 +115,7 @@ def _nodes(block: Block, blocks: list[Block], parts: Any) -> Iterator[Node]:
         listed = [each for each in blocks if each["kind"] == "heading" and each["number"]]
         yield _node("RawBlock", ["openxml", parts.contents(listed)])
     elif kind == "table":
-        for part in fitted(block):
+        for part in fitted(block, LETTERS):
             yield from _caption(part, "Table Caption", parts)
             yield _table(part)
             yield _paragraph("After Table", _words(" "))

@@ -25,7 +25,7 @@ import textwrap
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
-from lccmaint.report.blocks import NUMBERS_ONLY
+from lccmaint.report.blocks import NUMBERS_ONLY, OUTPUT_FOLDER
 from lccmaint.report.formats import NAMED, decimals_for, is_number
 from lccmaint.report.formulas import ABS, IF, Column, Formula
 from lccmaint.report.xlsx import Cell, letters, sheet_name
@@ -35,6 +35,8 @@ if TYPE_CHECKING:
 
 # In the output folder, for the pipeline alone.
 FORMULAS = "workbook/formulas.json"
+# Set by the pipeline when it makes no workbook.
+NO_WORKBOOK = "LCCMAINT_NO_WORKBOOK"
 OWN_SHEETS = ("Answer", "Inputs", "Provenance")
 NOTE_WIDTH = 120
 
@@ -172,12 +174,18 @@ class Book:
         return {"inputs": self._inputs, "sheets": sheets}
 
 
+def wanted() -> bool:
+    """Whether a workbook is being made. If not, a study can spare itself the formulas."""
+    spared = os.environ.get(NUMBERS_ONLY) or os.environ.get(NO_WORKBOOK)
+    return bool(os.environ.get(OUTPUT_FOLDER)) and not spared
+
+
 @contextlib.contextmanager
 def workbook(report: "Report") -> Iterator[Book]:
     """Declare all of a study's sheets of formulas inside this block."""
     book = Book(report.parameters.model_dump(mode="json"))
     yield book
-    if not os.environ.get(NUMBERS_ONLY):
+    if wanted():
         report._store(FORMULAS, json.dumps(book.describe()).encode())
 
 
