@@ -1,3 +1,4 @@
+import dataclasses
 import doctest
 import itertools
 import math
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from scipy import integrate, optimize
 
 import lccmaint as lm
@@ -256,3 +258,28 @@ def test_a_negative_operating_cost_is_warned_of():
 def test_bad_input_is_named(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+def test_conditions_16_and_17_hold_at_the_equal_optimum_and_not_beside_it():
+    model = lm.Overhaul(
+        [4000, 8000],
+        replacement_cost=700_000,
+        overhaul_cost=5000,
+        improvement=lm.SShapedImprovement(12_000, 7.29, 1.1),
+    )
+    best = model.optimum(spacing="equal", max_overhauls=15)
+    assert [c.equation for c in model.conditions(best, "equal") if c.holds] == ["16", "17"]
+    crowded = model.optimum(spacing="equal", overhauls=best.overhauls + 3)
+    assert [c.equation for c in model.conditions(crowded, "equal") if c.holds] == ["16"]
+    late = dataclasses.replace(best, replacement_age=1.02 * best.replacement_age)
+    assert not model.conditions(late, "equal")[0].holds
+
+
+def test_the_annual_cost_repays_one_life_and_is_ringed_in_the_plot():
+    model = lm.Overhaul([900], replacement_cost=1000, discount_rate=0.1)
+    worth = 900 * (1 - 1.1**-4) / np.log(1.1) + 1000 * 1.1**-4
+    assert model.equivalent_annual_cost(4) == pytest.approx(worth * 0.1 / (1 - 1.1**-4))
+    model = lm.Overhaul([900, 80], replacement_cost=1000, discount_rate=0.1)
+    best, ring = model.optimum(), model.plot(Figure().subplots()).lines[1].get_xydata()[0]
+    assert ring == pytest.approx([best.replacement_age, model.equivalent_annual_cost(ring[0])])
+    assert "operating_cost=[900, 80]" in repr(model)

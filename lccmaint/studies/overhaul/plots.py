@@ -64,12 +64,12 @@ def improvements(
 
 @drawing
 def schedules(report: Report, machines: Mapping[int, Overhaul], best: Optima) -> None:
-    """Two lives of each form's best credible schedule, or of the machine without overhauls."""
+    """Two lives of each form's best credible schedule."""
     credible = [n for n in FREE.values() if n in best and not best[n].negative_operating_cost]
-    if shown := [n for n in credible or [0] if best[n].replacement_age < np.inf]:
+    if shown := [n for n in credible if best[n].replacement_age < np.inf]:
         panels = _panels(report, "Operating cost ({currency} a year)", len(shown))
         for ax, number in zip(panels, shown, strict=True):
-            two_lives(ax, machines[number], best[number], f"Model {number}" * bool(number))
+            two_lives(ax, machines[number], best[number], f"Model {number}")
         caption = "The operating cost over two lives, drawn as in the paper's Figure 1."
         report.figure("two_lives", ax, caption)
 

@@ -34,7 +34,7 @@ def replacement_only(report: Report, alone: OverhaulOptimum) -> None:
             "The table of operating costs is joined by straight lines, and held level before its "
             "first age. No replacement age beyond its last is considered."
         )
-    words = "The best policy of this kind is to {advice}, at an EAC of {cost:money}."
+    words = "The best policy of this kind is to {advice}, at an EAC of {cost:money} a year."
     report.say(words, advice=plan(report, alone), cost=alone.equivalent_annual_cost)
 
 
@@ -66,6 +66,8 @@ def improvements(
 
 
 def optima(report: Report, best: Optima) -> None:
+    if not report.section(len(best) > 1):
+        return
     rows = [
         {"Model": _name(number), "Overhauls": each.overhauls, "At (years)": _times(each)}
         | {"Replace at": each.replacement_age, "EAC": each.equivalent_annual_cost}
@@ -87,7 +89,7 @@ def by_year(
 ) -> None:
     """The slices of a life, and the single payments and their times, added up by year."""
     times, paid = payments
-    years, row = np.unique(np.ceil(np.append(middles, times)), return_inverse=True)
+    years, row = np.unique(np.ceil(np.append(middles, times) * (1 - 1e-6)), return_inverse=True)
     flows, single = row[: middles.size], row[middles.size :]
     columns = {"Year": years, "Operating cost": np.bincount(flows, running, years.size)}
     columns["Saved by overhauls"] = np.bincount(flows, saved, years.size)
@@ -99,7 +101,7 @@ def by_year(
 
 
 def agreement(report: Report, by_hand: float, package: float) -> None:
-    report.say("Spread over the life, these give an EAC of {cost:money}.", cost=by_hand)
+    report.say("Spread over the life, these give an EAC of {cost:money} a year.", cost=by_hand)
     common.agreement(report, by_hand, package)
 
 
@@ -199,8 +201,14 @@ def two_overhauls(
 
 
 def sensitivity(report: Report, cases: Mapping[tuple[str, float], OverhaulOptimum]) -> None:
-    names = {"overhaul": "Cost of an overhaul", "replacement": "Cost of a replacement"}
-    names |= {"effect": "Improvement"}
+    names = {
+        ("overhaul", 0.5): "Overhauls at half the price",
+        ("overhaul", 2): "Overhauls at twice the price",
+        ("replacement", 0.75): "Replacement a quarter cheaper",
+        ("replacement", 1.25): "Replacement a quarter dearer",
+        ("replacement", 2): "Replacement at twice the price",
+        ("effect", 0.75): "Improvement a quarter smaller",
+    }
     results = {
         case: {"Overhauls": each.overhauls, "Replace at": each.replacement_age}
         | {"EAC": each.equivalent_annual_cost, "At a limit": each.at_edge}
