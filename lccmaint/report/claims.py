@@ -198,34 +198,43 @@ class Ledger:
         ]
 
     def items(self) -> list[dict[str, Any]]:
-        """One verdict for each table, figure and statement, however many values it holds."""
-        groups: dict[tuple[str, str, str], list[Claim]] = {}
-        for name in self.applicable:
-            entry = self.entries[name]
-            kind = entry.source.split()[0].lower()
-            kind = kind if kind in ("table", "figure") else "statement"
-            layout = self.paper.tables.get(entry.source)
-            what = entry.what if kind == "statement" else layout.caption if layout else ""
-            claims = self.judged.get(name) or entry.judge(None)
-            groups.setdefault((kind, entry.source, what), []).extend(claims)
-        return [
-            {"kind": kind, "source": source, "what": (what or claims[0].what).rstrip(".")}
-            | _tally(claims)
-            | {"verdict": max((claim.verdict for claim in claims), key=VERDICTS.index)}
-            for (kind, source, what), claims in groups.items()
-        ]
+        entries = [self.entries[name] for name in self.applicable]
+        titles = {source: layout.caption for source, layout in self.paper.tables.items()}
+        return score_items(
+            [
+                dataclasses.asdict(claim) | {"what": titles.get(entry.source, entry.what)}
+                for entry in entries
+                for claim in self.judged.get(entry.id) or entry.judge(None)
+            ]
+        )
 
     def scorecard(self) -> dict[str, Any]:
         remarks = self.paper.model_dump(include={"redrawn", "observations", "left_out"})
         return {"items": self.items(), **remarks}
 
 
-def _tally(claims: Sequence[Claim]) -> dict[str, Any]:
-    """The weakest basis among the values that test the paper, and how many of those agree."""
-    counted = [claim for claim in claims if claim.basis != "check"] or claims
-    basis = "inferred" if any(claim.basis == "inferred" for claim in counted) else counted[0].basis
-    agree = sum(claim.verdict == "reproduced" for claim in counted)
-    return {"basis": basis, "values": len(counted), "agree": agree}
+def score_items(claims: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
+    """One verdict for each table, figure and statement, however many values it holds."""
+    groups: dict[tuple[str, str, str], list[Mapping[str, Any]]] = {}
+    for claim in claims:
+        kind = claim["source"].split()[0].lower()
+        kind, what = (kind, "") if kind in ("table", "figure") else ("statement", claim["what"])
+        groups.setdefault((kind, claim["source"], what), []).append({"basis": "printed", **claim})
+    items = []
+    for (kind, source, _), group in groups.items():
+        counted = [claim for claim in group if claim["basis"] != "check"] or group
+        inferred = any(claim["basis"] == "inferred" for claim in counted)
+        items.append(
+            {
+                "kind": kind,
+                "source": source,
+                "what": group[0]["what"].replace("{row}", "…").rstrip("."),
+            }
+            | {"basis": "inferred" if inferred else counted[0]["basis"]}
+            | {"values": len(counted), "agree": count(counted)["reproduced"]}
+            | {"verdict": max((claim["verdict"] for claim in group), key=VERDICTS.index)}
+        )
+    return items
 
 
 def count(claims: Sequence[Mapping[str, Any]]) -> dict[str, int]:

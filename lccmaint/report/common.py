@@ -51,6 +51,14 @@ def annual_cost_basis(report: Writer, discount_rate: float, *, first_purchase: b
     )
 
 
+def telling_apart(report: Writer, template: str, first: float, second: float) -> str:
+    """`template` with its ``~money`` made as precise as it takes for two amounts to differ."""
+    for spec in ("~money", "money", "money.2"):
+        if len({report.text(f"{{x:{spec}}}", x=x) for x in (first, second)}) > 1:
+            return template.replace("~money", spec)
+    return template
+
+
 def table_by_year(
     report: Writer, name: str, columns: Mapping[str, Any], caption: str, formats: Formats
 ) -> None:

@@ -115,7 +115,8 @@ class Report(Writer):
         self.table(name, columns, caption)
         for row in rows:
             if row["reason"]:
-                self.say("**Assumed:** {row[meaning]}. {row[reason]}", row=row)
+                meaning = label(self.parameters, row["key"])
+                self.say("**Assumed:** {meaning}. {row[reason]}", meaning=meaning, row=row)
 
     def slider(
         self, draw: Callable[[float], Any], label: str, low: float, high: float, value: float

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy import integrate
 
 import lccmaint as lm
 from lccmaint.errors import InputError
@@ -234,3 +235,21 @@ def test_clockwork_requests_agree_with_the_closed_form_for_one_vehicle():
 def test_the_simulation_follows_its_seed():
     runs = [simulate_fleet([2, 1], 2, requests=200, seed=seed).vehicle for seed in (1, 1, 2)]
     assert runs[0].tolist() == runs[1].tolist() != runs[2].tolist()
+
+
+@pytest.mark.parametrize(("size", "load"), [(20, 15.25), (20, 1e5), (5000, 2e4), (1000, 10)])
+def test_fractional_cohorts_are_the_whole_ones_where_the_standard_divides_the_fleet(size, load):
+    given = {"offered_load": load, "mean_usage": 1, "purchase_price": 1, "operating_cost": max}
+    whole, equal = (lm.Fleet(size, **given, fractional_cohorts=x).usage(10) for x in (False, True))
+    assert equal.annual[0] == pytest.approx(whole.annual[0], abs=1e-8)
+
+
+def test_fractional_cohorts_against_erlangs_integral():
+    """1 / B(n, a) is the integral of e^(-s) (1 + s/a)^n, for any real n."""
+    given = {"offered_load": 15.25, "full_time_usage": 1, "purchase_price": 1}
+    usage = lm.Fleet(20, **given, operating_cost=max, fractional_cohorts=True).usage(11).annual[0]
+    lost = [
+        1 / integrate.quad(lambda s, n=n: np.exp(-s) * (1 + s / 15.25) ** n, 0, 300)[0]
+        for n in np.linspace(0, 20, 12)
+    ]
+    assert usage == pytest.approx(-15.25 * np.diff(lost) * 11 / 20)

@@ -4,8 +4,10 @@ import re
 import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
+from spread import seeds
 
 from lccmaint.errors import InputError
+from lccmaint.report.formats import show
 from lccmaint.studies.discounted_replacement.parameters import Parameters
 
 KEY = "discounted_replacement"
@@ -38,18 +40,21 @@ def assert_own(run):
 
 
 def test_the_paper_reproduces_but_for_the_third_row_of_table_2(run_notebook):
-    run = run_notebook(KEY)
+    run = run_notebook(KEY, solutions=True)
     others = {c["id"]: (c["verdict"], round(c["computed"], 1)) for c in run.claims}
     assert {name: claim for name, claim in others.items() if claim[0] != "reproduced"} == {
         "table2.formula.annual_cost": ("differs", 3599.6),
         "table2.formula.present_value": ("differs", 71_992.4),
     }
-    assert len(run.claims) == 2 * 3 * 4 + 3
+    assert len(run.claims) == 2 * 3 * 4 + 5
     assert run.results["table2_mixed_factors"]["present_value"] == pytest.approx(73_196.53)
     assert headline(run) == pytest.approx((12.208, 0.05 * 69_699.8), abs=0.003)
     assert run.results["combinations_that_disagree"] > 0  # as the claim's note says
     assert re.findall(r"^Figure (\d+)\.", run.text, re.M) == [str(n) for n in range(1, 15)]
     assert "warnings" not in run.results
+    assert "by hand and the package agree" in run.text
+    assert "1 of 2 tables, 5 of 5 statements" in run.first_page
+    assert run.results["equation_30_error"] == pytest.approx(math.exp(-0.6) * 1.05**12 - 1)
     assert [figure for figure in PAPER if figure not in run.text] == []
 
 
@@ -66,8 +71,8 @@ def test_the_paper_reproduces_but_for_the_third_row_of_table_2(run_notebook):
 def test_other_lives_rates_and_money_leave_nothing_of_the_paper(run_notebook, lifetime, life, rate):
     run = run_notebook(KEY, **OTHER, lifetime=lifetime, discount_rate=rate)
     assert headline(run) == best_age(life, rate)
-    assert ("sampling would give wrong costs" in run.text) != run.names["age"].sampled
-    assert ("nothing is discounted" in run.text) == (rate == 0)
+    assert ("so we take differences" in run.text) != run.names["age"].sampled
+    assert ("Nothing is discounted" in run.first_page) == (rate == 0)
     assert_own(run)
 
 
@@ -76,7 +81,7 @@ def test_an_exponential_life_is_run_to_failure(run_notebook):
     run = run_notebook(KEY, **OTHER, lifetime=life, discount_rate=0, assets=300)
     assert headline(run) == (None, pytest.approx(1450))
     assert run.results["headline"]["block_interval"] is None
-    assert "Do not replace before failure" in run.text
+    assert "Run to failure" in run.answer
     assert "CHF 435,000" in run.text
     assert "too coarse" in run.results["warnings"][0]
     assert_own(run)
@@ -98,8 +103,6 @@ def test_a_minimum_reliability_sets_the_age_and_the_stepwise_one_is_explained(ru
     assert run.names["life"].sf(headline(run)[0]) == pytest.approx(0.95)
     assert run.results["table1_ending"]["interval"] == 18
     assert "sets this age" in run.text
-    sampled = 100 - 100 * run.names["life"].pdf(range(1, 20)).sum()
-    assert f"at 19 years it finds a reliability of {sampled:.2f} %" in run.text
 
 
 def test_the_lifetime_can_come_from_records(run_notebook, tmp_path):
@@ -109,7 +112,7 @@ def test_the_lifetime_can_come_from_records(run_notebook, tmp_path):
     run = run_notebook(KEY, **OTHER, lifetime={"records": "simulated.csv"})
     data = stats.CensoredData.right_censored(lives.clip(max=16), lives >= 16)
     assert headline(run) == best_age(stats.weibull_min(*stats.weibull_min.fit(data, floc=0)), 0.05)
-    assert "Of 150 units" in run.text
+    assert run.results["fitted_lifetimes"][0]["units"] == 150
     assert_own(run)
 
 
@@ -126,3 +129,44 @@ def test_a_saving_of_next_to_nothing_is_called_so(run_notebook):
     run = run_notebook("discounted_replacement", lifetime=life, discount_rate=0.04)
     assert "running to failure is as good in practice" in run.text
     assert "The median life is 219 years" in run.text
+
+
+def test_a_forgotten_cost_is_named_under_the_answer(run_notebook):
+    life = {"distribution": "weibull", "shape": 3, "scale": 14}
+    run = run_notebook(KEY, preventive_cost=900, lifetime=life)
+    assert "failure_cost = €100,000; discount_rate = 5 %." in run.first_page
+    assert headline(run) == best_age(stats.weibull_min(3, 0, 14), 0.05, 900, 100_000, 900)
+
+
+@pytest.mark.parametrize("seed", seeds(6))
+def test_the_first_page_is_true_for_widely_spread_inputs(run_notebook, monkeypatch, seed):
+    monkeypatch.setenv("LCCMAINT_NUMBERS_ONLY", "1" * (seed % 3))
+    rng = np.random.default_rng(seed)
+    shape, scale = rng.choice([0.7, 1.2, 2.5, 6]), 10 ** rng.uniform(-1.3, 2.5)
+    planned, rate = 10 ** rng.uniform(1, 7), rng.choice([0, 0.01, 0.05, 0.2])
+    failure = planned * rng.choice([0.5, 1.2, 4, 60])
+    run = run_notebook(
+        KEY,
+        preventive_cost=planned,
+        failure_cost=failure,
+        discount_rate=rate,
+        lifetime={"distribution": "weibull", "shape": shape, "scale": scale},
+        minimum_reliability=(floor := rng.choice([0, 0, 0, 0.9])),
+    )
+    age, cost = headline(run)[0] or np.inf, headline(run)[1]
+    said = [show(cost, spec, "€") for spec in ("~money", "money", "money.2")]
+    assert any(f"costs {text} a year" in run.answer for text in said)
+    assert (
+        "Run to failure" if age == np.inf else " ".join(show(age, "~years").split())
+    ) in run.answer
+    rivals = [row["True EAC"] for row in run.results["grid"]]
+    assert floor or min(*rivals, run.results["run_to_failure_annual_cost"]) >= cost * (1 - 1e-6)
+    assert not re.search(r"\b(nan|inf|None)\b|disagree in \*\*0|differ by [1-9]", run.text)
+
+    lives = scale * rng.weibull(shape, 400_000)
+    lengths, paid = lives.clip(max=age), np.where(lives < age, failure, planned)
+    spread = -np.expm1(-np.log1p(rate) * lengths) / rate if rate else lengths
+    paid = paid * (1 + rate) ** -lengths
+    ratio = paid.mean() / spread.mean()
+    error = np.std(paid - ratio * spread) / spread.mean() / math.sqrt(lives.size)
+    assert cost == pytest.approx(ratio + rate * planned, abs=5 * error, rel=1e-4)

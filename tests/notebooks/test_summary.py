@@ -18,7 +18,14 @@ def reports(published, tmp_path, monkeypatch):
 def test_the_scorecard_counts_every_claim(published):
     verdicts = [claim["verdict"] for key in PAPERS for claim in stored(published / key)["claims"]]
     results = stored(published / "summary")["results"]
+    items = [item for key in PAPERS for item in stored(published / key)["scorecard"]["items"]]
+    scored = [item for item in items if item["basis"] != "check"]
+    same = [item for item in scored if item["verdict"] == "reproduced"]
+    assert len(scored) < len(items) < len(verdicts) / 4
     assert results["headline"] == {
+        "items": len(scored),
+        "items_reproduced": len(same),
+        "items_inferred": sum(item["basis"] == "inferred" for item in same),
         "claims": len(verdicts),
         "reproduced": verdicts.count("reproduced"),
         "differs": verdicts.count("differs"),
@@ -69,6 +76,7 @@ def test_unlike_studies_are_not_compared(reports, run_notebook, key, change, rea
 
 def test_any_reports_can_be_summed_up(reports, run_notebook):
     study = stored(reports / "fleet") | {"claims": [], "assumptions": []}
+    del study["scorecard"]
     write(reports / "my {fleet}" / "results.json", json.dumps(study))
     run = run_notebook("summary", reports=["my {fleet}"])
-    assert "No published value applies" in run.text and "my {fleet} | 0" in run.text
+    assert "No published value applies" in run.text and "my {fleet} | –" in run.text

@@ -64,7 +64,8 @@ def value_in_words(value: Any, unit: str, currency: str) -> str:
         places = len(typed(value).partition(".")[2])
         amount = show(value, f"money.{places and max(2, min(places, 9))}", currency)
         return amount + unit.removeprefix("money")
-    return f"{typed(value)} {'year' if unit == 'years' and value == 1 else unit}".rstrip()
+    unit = unit.removesuffix("s") if value == 1 and unit.isalpha() else unit
+    return f"{typed(value)} {unit}".rstrip()
 
 
 def _item(name: Any, item: Any, unit: str, currency: str) -> str:

@@ -63,6 +63,8 @@ def answer(
         annual_cost_without_first_purchase=Quantity(later, "money", "EAC without first purchase"),
     )
     words = _advice(age, cost, interval, never)
+    if never - cost >= 1e-3 * never:
+        words = common.telling_apart(report, words, cost, never)
     notes = common.annual_cost_basis(report, p.discount_rate, first_purchase=True)
     if later < cost:
         notes += report.text(" Without it, the EAC is {later:~money}.", later=later)

@@ -1,5 +1,6 @@
-"""Drawings of notebook 05 that are too long for a cell."""
+"""Notebook 05's figures."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,7 +8,9 @@ import numpy as np
 from lccmaint.core.checks import FloatArray, Function
 from lccmaint.models.fleet.simulation import FleetSimulation
 from lccmaint.models.fleet.usage import Usage
-from lccmaint.report.figures import BLUE, GREY, INK, ORANGE, SKY
+from lccmaint.records.usage import UsageRecords
+from lccmaint.report.document import Report
+from lccmaint.report.figures import BLUE, GREY, INK, ORANGE, SKY, drawing, focus, mark
 
 
 def whole_years(*axes: Any) -> None:
@@ -64,3 +67,102 @@ def usage_by_age(ax: Any, curves: dict[str, Usage], mean_usage: float) -> None:
     ax.axhline(mean_usage, color=GREY, ls=":", label="Mean usage required")
     ax.set_ylim(0, 1.08 * ax.get_ylim()[1])
     whole_years(ax)
+
+
+@drawing
+def by_standard(
+    report: Report, ages: FloatArray, curves: Mapping[str, FloatArray], best: Any = None
+) -> Any:
+    ax = report.axes("Age standard (years)", "EAC ({currency} a year)", height=2.3)
+    for name, curve in curves.items():
+        ax.plot(ages, curve, marker=".", label=name if len(curves) > 1 else None)
+    least = min(curve.min() for curve in curves.values())
+    reach = (max(map(np.median, curves.values())) - least) / (abs(least) or 1)
+    focus(ax, list(curves.values()), factor=1 + (0.3 if least > 0 else 0) + 2 * reach)
+    if best:
+        label = report.text("{x.age_standard:years}, {x.annual_cost:~money}", x=best)
+        mark(ax, best.age_standard, best.annual_cost, label)
+    whole_years(ax)
+    return ax
+
+
+@drawing
+def observed_usage(report: Report, model: Usage | None, records: UsageRecords | None) -> Any:
+    ax = report.axes("Age (years)", height=2.3)
+    unit = (records and records.unit) or report.parameters.usage_unit
+    ax.set_ylabel(f"Usage ({unit} a year)")
+    if records:
+        ax.plot("age", "mean", "o", data=records.by_age, ls="", label="Mean of the records")
+    if model:
+        label = report.text("Model, standard of {x:years}", x=model.ages.size)
+        ax.plot(model.ages, model.mean(model.annual), "--", marker=".", label=label)
+    ax.set_ylim(0, 1.08 * ax.get_ylim()[1])
+    whole_years(ax)
+    return ax
+
+
+@drawing
+def requests(report: Report, run: FleetSimulation) -> None:
+    ax = report.axes("Time (mean job lengths)", height=2.2)
+    timeline(ax, run, ["New", "New", "Old"])
+    caption = "An old vehicle works only when all newer ones are busy (the thesis's Figure 2)."
+    report.figure("requests", ax, caption)
+
+
+@drawing
+def simulated(report: Report, formula: FloatArray, runs: Mapping[str, FleetSimulation]) -> Any:
+    ranks = np.arange(1, formula.size + 1)
+    axes = report.axes("Rank, from the newest", "Time busy (%)", columns=2, height=3.1, sharey=True)
+    for ax, heading in zip(axes, ["Poisson requests", "Other requests, newest first"], strict=True):
+        ax.plot(ranks, 100 * formula, color=GREY, ls="-", label="Formula, newest first")
+        ax.set_title(heading)
+    axes[0].axhline(100 * formula.mean(), color=GREY, ls=":", label="Formula, random")
+    for n, (name, run) in enumerate(list(runs.items())[:4]):
+        axes[n // 2].plot(ranks, 100 * run.utilisation, "os^x"[n], ms=3, color=f"C{n}", label=name)
+    axes[0].set_ylim(bottom=0)
+    whole_years(*axes)
+    return ax
+
+
+@drawing
+def cut_short(report: Report, longest: Usage, cut: Usage, correct: Usage) -> Any:
+    axes = report.axes("Age (years)", columns=2, sharey=True)
+    axes[0].set_ylabel(f"Usage ({report.parameters.usage_unit} a year)")
+    for ax, short, heading in zip(
+        axes, [cut, correct], ["Cut short", "Worked out again"], strict=True
+    ):
+        curves = {report.text("Standard of {x:years}", x=u.ages.size): u for u in (longest, short)}
+        usage_by_age(ax, curves, longest.mean(longest.annual).mean())
+        ax.set_title(heading)
+    return ax
+
+
+@drawing
+def cost_shapes(report: Report, usages: FloatArray) -> None:
+    axes = report.axes("Annual usage", "Cost (relative)", columns=3, height=2.6, sharey=True)
+    top = usages.sum()
+    chord(axes[0], lambda u: (u / top) ** 3, usages, "Convex")
+    chord(axes[1], lambda u: 1 - (1 - u / top) ** 3, usages, "Concave")
+    chord(axes[2], lambda u: u / top, usages, "Linear")
+    caption = "Three shapes of cost, and what each practice pays (the thesis's Figures 3 to 5)."
+    report.figure("cost_shapes", axes[0], caption)
+
+
+@drawing
+def two_vehicles(report: Report, even: Usage, uneven: Usage) -> Any:
+    axes = report.axes("Age (years)", "Cumulative usage", columns=3, sharey=True)
+    lives(axes[0], even, "Even ages")
+    lives(axes[1], uneven, "Uneven ages")
+    lives(axes[2], uneven, "With the level lives", levelled=True)
+    return axes[0]
+
+
+@drawing
+def capped_cost(report: Report, usage: Usage, extra: FloatArray) -> Any:
+    left, right = report.axes("Age (years)", "Cumulative usage", columns=2)
+    lives(left, usage)
+    left.axhline(report.parameters.pair_cost_cap, color=GREY, ls=":", label="Cap")
+    right.bar(usage.ages, extra, color=GREY)
+    right.set_ylabel("Extra cost, discounted")
+    whole_years(right)
+    return left
