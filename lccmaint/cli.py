@@ -11,15 +11,12 @@ import signal
 import sys
 from contextlib import closing
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import click
 
 from lccmaint import __version__
 from lccmaint.errors import InputError
-
-if TYPE_CHECKING:
-    from lccmaint.pipeline.plan import Plan
 
 PATH = click.Path(path_type=Path, readable=False)
 INTERRUPTED = 130
@@ -66,7 +63,7 @@ class Commands(click.Group):
             say(f"{error.filename or 'lccmaint'}: {error.strerror or error}")
             ctx.exit(1)
         except KeyboardInterrupt:
-            say("Interrupted. Finished reports are kept, and the same command goes on from there.")
+            say("Interrupted. Finished reports are kept; run the same command again to resume.")
             ctx.exit(INTERRUPTED)
         finally:
             signal.signal(signal.SIGTERM, before)
@@ -97,16 +94,6 @@ def _date(
     if day is None and re.fullmatch(r"\d{1,11}", epoch):
         day = datetime.datetime.fromtimestamp(int(epoch), datetime.UTC)
     return day.date().isoformat() if day else None
-
-
-def _plan(params: tuple[Path, ...], settings: tuple[str, ...]) -> "Plan":
-    from lccmaint.pipeline.plan import find_files, plan
-    from lccmaint.pipeline.scenarios import read_settings
-
-    planned = plan(find_files(params), read_settings(settings))
-    for note in planned.notes:
-        say(note)
-    return planned
 
 
 def _cores() -> int:
@@ -172,29 +159,36 @@ def run(
     """
     if options["attach_inputs"] and "pdf" not in options["formats"]:
         raise InputError("--attach-inputs puts them inside the PDF, so add pdf to --format")
-    planned = _plan(params, settings)
-
-    from tqdm import tqdm
 
     from lccmaint.pipeline.batch import Batch
     from lccmaint.pipeline.job import Options
+    from lccmaint.pipeline.plan import find_files, plan
+    from lccmaint.pipeline.scenarios import read_settings
+    from lccmaint.pipeline.terminal import Meter, show_outcomes
 
-    batch = Batch(planned, out, Options(**options), say, jobs, force, scheduler)
-    total = len(planned.jobs)
-    with (
-        tqdm(total=total, unit="study", disable=None, leave=False) as bar,
-        closing(batch.run()) as outcomes,
-    ):
-        for number, outcome in enumerate(outcomes, 1):
-            bar.update()
-            if bar.disable and total > 1:  # a log file gets lines instead of a bar
-                say(f"[{number}/{total}] {outcome.name}")
-    for job in planned.jobs:
-        outcome = batch.outcomes[job.name]
-        for note in outcome.notes:
-            say(f"{job.name}: {note}")
-        show(f"{job.name}: {outcome.line}", err=not outcome.stored)
+    planned = plan(find_files(params), read_settings(settings), out)
+    for note in planned.notes:
+        say(note)
+    with closing(Meter(len(planned.jobs), say)) as meter:
+        batch = Batch(planned, out, Options(**options), say, meter.tick, jobs, force, scheduler)
+        with closing(batch.run()) as outcomes:
+            for outcome in outcomes:
+                meter.done(outcome.name)
+    show_outcomes(planned, batch.outcomes, show, say)
     sys.exit(max(outcome.status for outcome in batch.outcomes.values()))
+
+
+@main.command()
+@click.argument("key", required=False)
+@click.argument("file", required=False, type=PATH)
+def new(key: str | None, file: Path | None) -> None:
+    """Write a commented parameter file for a study, or list the studies.
+
+    FILE is KEY.yaml if left out. Sample data is written beside it, and nothing is overwritten.
+    """
+    from lccmaint.pipeline.new import list_studies, write_study
+
+    show(list_studies() if key is None else write_study(key, file))
 
 
 @main.command()
@@ -215,15 +209,16 @@ def check(params: tuple[Path, ...], settings: tuple[str, ...], strict: bool) -> 
 
 @main.command()
 @click.argument("folder", metavar="DIR", type=PATH)
-def init(folder: Path) -> None:
+@click.option("--student", is_flag=True, help="Leave out the solutions to the exercises.")
+def init(folder: Path, student: bool) -> None:
     """Make a working folder with the notebooks and parameter files."""
     from lccmaint.pipeline.starter import copy_starter
 
-    written, kept = copy_starter(folder)
+    written, kept = copy_starter(folder, student=student)
     for path in kept:
         say(f"{path} is there already and differs from ours; it is left as it is.")
     show(
-        f"Wrote {len(written)} files to {folder}. In that folder, try:\n"
+        f"Wrote {len(written)} files to {folder}. Start with its README.md, or in it try:\n"
         "  lccmaint run params/examples/street_lights.yaml"
     )
 

@@ -4,32 +4,46 @@ import contextlib
 import dataclasses
 import functools
 import json
-from collections.abc import Callable, Generator, Iterator
+from collections.abc import Callable, Collection, Generator, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from lccmaint.errors import InputError
-from lccmaint.pipeline import forks, store
-from lccmaint.pipeline.folder import Folder, is_plain_file
+from lccmaint.pipeline import forks, scratch, store
+from lccmaint.pipeline.findings import Findings
+from lccmaint.pipeline.folder import MANIFEST, Folder, is_plain_file
 from lccmaint.pipeline.index import write_index
-from lccmaint.pipeline.job import Job, Options, StudyError, environment, software_hash, source_hash
+from lccmaint.pipeline.job import (
+    Job,
+    Options,
+    Progress,
+    StudyError,
+    environment,
+    software_hash,
+    source_hash,
+)
 from lccmaint.pipeline.plan import Plan, plan
+from lccmaint.pipeline.sweeps import Sweep
 from lccmaint.report.blocks import RESULTS_READ
-from lccmaint.report.claims import verdicts_in_words
 from lccmaint.shipped import KEYS, notebook_path
+from lccmaint.studies.comparison.parameters import refuse_unknown_results
 
 if TYPE_CHECKING:
-    from lccmaint.pipeline.build import Built
     from lccmaint.pipeline.workers import Workers
+
+BEST_TO_READ = ("report.pdf", "report.html", "report.docx", "report.xlsx", "results.json")
 
 
 @dataclasses.dataclass(frozen=True)
 class Outcome:
     name: str
     status: int  # the exit code that it calls for
-    line: str
+    file: Path | None = None  # the one to open, if the report was stored
+    findings: Findings = dataclasses.field(default_factory=Findings)
+    unchanged: bool = False
     notes: tuple[str, ...] = ()
-    stored: bool = False
+    fault: str = ""
+    partial: Path | None = None  # the notebook as far as it ran
 
 
 @dataclasses.dataclass
@@ -38,6 +52,7 @@ class Batch:
     out: Path
     options: Options
     say: Callable[[str], None]
+    tick: Callable[[Progress], None]
     jobs: int = 1
     force: bool = False
     scheduler: str | None = None
@@ -45,18 +60,24 @@ class Batch:
 
     def run(self) -> Generator[Outcome, None, None]:
         """Each study's outcome as it is known. Those that read other reports go last."""
+        scratch.clear_abandoned()
         with store.hold(self.out, self.say), contextlib.ExitStack() as stack:
             for job in self.plan.jobs:
                 store.earlier_report(self.out / job.name)
             workers = functools.cache(lambda: stack.enter_context(self._workers()))
             left = list(self.plan.jobs)
+            # A wrong key in `compare` shows after a few cases, so those go before the others.
+            trials = [s for s in self.plan.sweeps if s.comparison.parameters["compare"]]
             while left:
                 pending = {job.name for job in left}
-                ready = [job for job in left if pending.isdisjoint(job.needs)] or left
-                for outcome in self._round(ready, workers):
+                later = {job.name for s in trials for job in s.cases if job.name not in s.probes}
+                ready = [j for j in left if pending.isdisjoint(j.needs) and j.name not in later]
+                for outcome in self._round(ready or left, workers):
                     self.outcomes[outcome.name] = outcome
                     yield outcome
-                left = [job for job in left if job.name not in self.outcomes]
+                stopped = {job.name for s in trials if not self._comparable(s) for job in s.cases}
+                left = [j for j in left if j.name not in self.outcomes and j.name not in stopped]
+                trials = []
             try:
                 if not write_index(self.out):
                     self.say(f"{self.out / 'index.html'} is not ours, so it is left as it is.")
@@ -64,9 +85,8 @@ class Batch:
                 self.say(f"Cannot write {self.out / 'index.html'}: {error.strerror}.")
 
     def _workers(self) -> contextlib.AbstractContextManager["Workers"]:
-        from lccmaint.pipeline import (
-            workers,  # loads Jupyter, which a run with nothing to do spares
-        )
+        # It loads Jupyter, which a run with nothing to do is spared.
+        from lccmaint.pipeline import workers
 
         return workers.cluster(self.scheduler) if self.scheduler else workers.local(self.jobs)
 
@@ -74,51 +94,81 @@ class Batch:
         due = []
         for job in jobs:
             try:
-                job = self._with_results(job)
-                earlier = self._unchanged(job)
-                if self.options.strict or not earlier:
+                job, path = self._with_results(job), self.out / job.name
+                earlier = store.earlier_report(path)
+                unchanged = self._will_do(job, earlier)
+                if not unchanged and forks.CAN_FORK and not self.scheduler:
+                    forks.server_for(job, batch=len(self.plan.jobs) > 1)  # starts its imports
+                if self.options.strict or not unchanged:
                     self._examine(job)
-                if forks.CAN_FORK and not (earlier or self.scheduler):
-                    forks.server_for(job, batch=bool(due))
-                if earlier:
-                    yield self._stored(job, earlier.results(), earlier.hashes, "; unchanged")
+                if earlier and unchanged:
+                    yield _stored(job, path, earlier.results(), earlier.hashes, unchanged=True)
+                elif (waiting := store.waiting_report(path)) and self._will_do(job, waiting):
+                    names = [*waiting.hashes, MANIFEST]
+                    yield self._publish(job, {n: (waiting.path / n).read_bytes() for n in names})
                 else:
-                    due.append(job)
+                    due.append((job, self._options_for(job, earlier)))
             except InputError as error:
                 failed = [self.outcomes[name].status for name in job.needs if name in self.outcomes]
                 yield self._failed(job, StudyError(str(error), max(failed, default=0) or 2))
-        for job, built in workers().run(due, self.options) if due else ():
-            yield (
-                self._failed(job, built)
-                if isinstance(built, Exception)
-                else self._publish(job, built)
-            )
+        for job, built in workers().run(due, self.tick) if due else ():
+            if isinstance(built, Exception):
+                yield self._failed(job, built)
+            else:
+                yield self._publish(job, built.files, built.notes)
 
     def _examine(self, job: Job) -> None:
         """Find faults in the data before a kernel starts. With --strict a doubt is one too."""
         from lccmaint.pipeline.check import examine
 
         doubts = [*filter(None, [job.borrowed]), *examine(job)]
+        for sweep in self.plan.sweeps:
+            if sweep.account and job.name in sweep.comparison.needs:
+                doubts += sweep.account.cautions
         if doubts and self.options.strict:
-            raise InputError("\n  ".join(["refused by --strict:", *doubts]))
+            raise InputError("\n".join(["refused by --strict:", *doubts]))
 
-    def _unchanged(self, job: Job) -> Folder | None:
-        earlier = None if self.force else store.earlier_report(self.out / job.name)
-        if earlier is None:
-            return None
-        same = (
-            earlier.manifest["fingerprint"] == job.fingerprint(self.options)
+    def _comparable(self, sweep: Sweep) -> bool:
+        """Whether each result that the sweep compares is among those of its trial cases."""
+        files = [self.outcomes[name].file for name in sweep.probes if name in self.outcomes]
+        if len(files) < len(sweep.probes) or not all(files):
+            return True  # as far as we can tell
+        stored = [json.loads(file.with_name("results.json").read_bytes()) for file in files if file]
+        try:
+            refuse_unknown_results(sweep.comparison.parameters["compare"], stored)
+        except InputError as error:
+            fault = StudyError(f"{error} (the scenarios that have run are kept)", 2)
+            self.outcomes[sweep.comparison.name] = self._failed(sweep.comparison, fault)
+            return False
+        return True
+
+    def _will_do(self, job: Job, report: Folder | None) -> bool:
+        """Whether this report is what the job would make."""
+        if self.force or report is None:
+            return False
+        manifest, wanted = report.manifest, self.options
+        return bool(
+            manifest["fingerprint"] == job.fingerprint(wanted)
             # A cluster's versions are its own.
-            and (self.scheduler or earlier.manifest["environment"] == environment())
-            and (job.parameters["date"] or self.options.date) in (None, earlier.manifest["date"])
-            and all(f"report.{kind}" in earlier.hashes for kind in self.options.formats)
-            and (
-                "pdf" not in self.options.formats
-                or earlier.manifest.get("attach_inputs", False) == self.options.attach_inputs
-            )
-            and not earlier.altered()
+            and (self.scheduler or environment().items() <= manifest["environment"].items())
+            and (job.parameters["date"] or wanted.date) in (None, manifest["date"])
+            and _formats(report) >= set(wanted.formats)
+            and ("pdf" not in wanted.formats or _attached(report) == wanted.attach_inputs)
+            and not report.altered()
         )
-        return earlier if same else None
+
+    def _options_for(self, job: Job, earlier: Folder | None) -> Options:
+        """While the inputs are the same, a report keeps the formats that it has."""
+        wanted = self.options
+        if not earlier or earlier.manifest["inputs"] != {
+            f"inputs/{name}": digest for name, digest in job.hashes.items()
+        }:
+            return wanted
+        return dataclasses.replace(
+            wanted,
+            formats=tuple(sorted(_formats(earlier) | set(wanted.formats))),
+            attach_inputs=wanted.attach_inputs if "pdf" in wanted.formats else _attached(earlier),
+        )
 
     def _with_results(self, job: Job) -> Job:
         """Add the results that a summary or a comparison reads to its inputs."""
@@ -131,14 +181,15 @@ class Batch:
             except InputError as error:
                 problems.append(f"the results of {name} are {error}")
         if problems:
-            raise InputError("; ".join(problems))
+            more = f"; and so for {len(problems) - 5} more" * (len(problems) > 5)
+            raise InputError("; ".join(problems[:5]) + more)
         return dataclasses.replace(job, inputs=inputs) if job.needs else job
 
     def _fresh_results(self, name: str, asking: Path) -> bytes:
         if name in self.outcomes:
-            if not self.outcomes[name].stored:
+            if not (stored := self.outcomes[name].file):
                 raise InputError("missing, because that study failed")
-            return (self.out / name / "results.json").read_bytes()
+            return stored.with_name("results.json").read_bytes()
         # A report's own inputs/ carries the results that it read.
         if is_plain_file(carried := asking.parent / RESULTS_READ.format(name)):
             return carried.read_bytes()
@@ -152,42 +203,53 @@ class Batch:
             raise InputError(f"stale, because {cause}: run that study again")
         return (folder.path / "results.json").read_bytes()
 
-    def _publish(self, job: Job, built: "Built") -> Outcome:
+    def _publish(self, job: Job, files: dict[str, bytes], notes: Collection[str] = ()) -> Outcome:
         inputs = {f"inputs/{name}": content for name, content in job.inputs.items()}
         try:
-            kept = store.publish(self.out / job.name, inputs | built.files)
-            self._partial(job).unlink(missing_ok=True)
+            published = store.publish(self.out / job.name, inputs | files)
         except (OSError, InputError) as error:
             cause = getattr(error, "strerror", None) or error
             return self._failed(job, StudyError(f"cannot write {self.out / job.name}: {cause}"))
-        notes = built.notes + ([f"kept files that are not ours: {', '.join(kept)}"] if kept else [])
-        return self._stored(job, json.loads(built.files["results.json"]), built.files, "", notes)
-
-    def _stored(self, job: Job, results: Any, files: Any, remark: str, notes: Any = ()) -> Outcome:
-        claims = results["claims"]
-        failed = [
-            "claim {id} failed: published {published}, computed {computed}".format(**claim)
-            for claim in claims
-            if claim["verdict"] == "failed"
-        ]
-        best = next(name for name in ("report.pdf", "report.html", "results.json") if name in files)
-        if cautions := len(results["results"].get("warnings") or ()):
-            remark = f"; {cautions} caution{'s' * (cautions > 1)}{remark}"
-        line = f"{verdicts_in_words(claims)}{remark} -> {self.out / job.name / best}"
-        return Outcome(job.name, int(bool(failed)), line, (*notes, *failed), stored=True)
+        with contextlib.suppress(OSError):
+            self._partial(job).unlink()
+        outcome = _stored(job, published.path, json.loads(files["results.json"]), files)
+        notes = (*notes, *published.notes, *filter(None, [published.blocked]))
+        status = max(outcome.status, int(bool(published.blocked)))
+        return dataclasses.replace(outcome, status=status, notes=(*notes, *outcome.notes))
 
     def _failed(self, job: Job, error: Exception) -> Outcome:
         if not isinstance(error, StudyError):
             error = StudyError(f"{type(error).__name__}: {error}")
-        line = f"FAILED: {self.plan.files[job.name]}: {error}"
+        partial = None
         if error.notebook:
             with contextlib.suppress(OSError):
                 store.replace_file(self._partial(job), error.notebook)
-                line += f" (partial notebook: {self._partial(job)})"
-        return Outcome(job.name, error.status, line)
+                partial = self._partial(job)
+        fault = f"{self.plan.files[job.name]}: {error}"
+        return Outcome(job.name, error.status, fault=fault, partial=partial)
 
     def _partial(self, job: Job) -> Path:
         return self.out / f"{job.name}.failed.ipynb"
+
+
+def _formats(report: Folder) -> set[str]:
+    return {name.removeprefix("report.") for name in BEST_TO_READ[:-1] if name in report.hashes}
+
+
+def _attached(report: Folder) -> bool:
+    return bool(report.manifest.get("attach_inputs"))
+
+
+def _stored(
+    job: Job, path: Path, results: Any, files: Collection[str], *, unchanged: bool = False
+) -> Outcome:
+    failed = tuple(
+        "claim {id} failed: published {published}, computed {computed}".format(**claim)
+        for claim in results["claims"]
+        if claim["verdict"] == "failed"
+    )
+    file = path / next(name for name in BEST_TO_READ if name in files)
+    return Outcome(job.name, int(bool(failed)), file, Findings.of(results), unchanged, failed)
 
 
 def _stale(folder: Folder, parameter_file: Path) -> str | None:

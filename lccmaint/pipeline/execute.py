@@ -6,7 +6,7 @@ import re
 import signal
 import sys
 import tempfile
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -19,7 +19,8 @@ from papermill.parameterize import parameterize_notebook
 
 from lccmaint.pipeline.job import StudyError
 from lccmaint.pipeline.kernel import Kernel
-from lccmaint.report.blocks import INTERACTIVE
+from lccmaint.report.blocks import INTERACTIVE, MIME
+from lccmaint.report.formats import escape
 from lccmaint.shipped import PACKAGE
 
 # Every fault is reported once, by us.
@@ -31,12 +32,14 @@ WINDOWS_CRASH = 0xC000_0000
 
 def execute(
     source: bytes,
-    given: Mapping[str, Any],
+    given: dict[str, Any],
     kernel: Kernel,
     scratch: Path,
     skipped: Collection[str] = (INTERACTIVE,),
+    *,
+    own: bool = False,
 ) -> NotebookNode:
-    """Run all cells but those with a tag in `skipped`."""
+    """Run all cells but those with a tag in `skipped`. `own` says that they are a user's."""
     notebook = nbformat.v4.upgrade(nbformat.v4.reads(source.decode("utf-8-sig")))
     notebook.metadata.kernelspec = {
         "name": "python3",
@@ -49,7 +52,7 @@ def execute(
             cell.metadata.tags.append(SKIP)
             cell.outputs, cell.execution_count = [], None
     if given and any("parameters" in cell.metadata.tags for cell in notebook.cells):
-        notebook = parameterize_notebook(notebook, dict(given))
+        notebook = parameterize_notebook(notebook, given)
     manager = NotebookExecutionManager(notebook, progress_bar=False, autosave_cell_every=0)
     client = PapermillNotebookClient(
         manager,
@@ -58,6 +61,7 @@ def execute(
         record_timing=False,
         startup_timeout=300,
         skip_cells_with_tag=SKIP,
+        on_cell_execute=lambda cell_index, **_: _note_progress(kernel, notebook, cell_index),
     )
     manager.notebook_start()
     stopped = None
@@ -70,8 +74,56 @@ def execute(
             with contextlib.suppress(RuntimeError):
                 client.kc.stop_channels()
     hide_paths(notebook, scratch)
-    _raise_any_fault(notebook, kernel, stopped, scratch)
+    _accept_early_exit(notebook)
+    if fault := _fault(notebook, kernel, stopped, scratch, own):
+        raise StudyError(*fault, as_bytes(notebook))
     return notebook
+
+
+def add_cautions(notebook: NotebookNode, cautions: Iterable[str]) -> list[str]:
+    """Show these, and any on an early exit, as `Report.warn` would. Returns them all."""
+    cautions = list(cautions)
+    if number := notebook.metadata.papermill.get("exited"):
+        cautions.append(
+            f"The notebook ended itself with sys.exit in cell {number}. Any code after that did "
+            "not run."
+        )
+    cells = [cell for cell in _own_cells(notebook) if cell.cell_type == "code"]
+    for text in cautions:
+        lead, stop, rest = text.partition(". ")
+        markdown = f"**{escape(lead + stop.strip())}** {escape(rest)}"
+        data = {MIME: {"kind": "warning"}, "text/plain": text, "text/markdown": markdown}
+        cell = next((cell for cell in cells if cell.outputs), cells[0])
+        cell.outputs.append(nbformat.v4.new_output("display_data", data))
+    return cautions
+
+
+def _note_progress(kernel: Kernel, notebook: NotebookNode, index: int) -> None:
+    kernel.progress = f"cell {index + 1} of {len(notebook.cells)}"
+    for cell in reversed(notebook.cells[:index]):
+        if cell.cell_type == "markdown" and (found := re.findall(r"(?m)^##+ (.+)", cell.source)):
+            kernel.progress += f" ({found[-1][:60]})"
+            break
+
+
+def _accept_early_exit(notebook: NotebookNode) -> None:
+    """As under papermill, ``sys.exit(0)`` ends a notebook and is no fault."""
+    for number, cell in enumerate(_own_cells(notebook), 1):
+        endings = [(out.get("ename"), out.get("evalue")) for out in cell.get("outputs", ())]
+        clean = {("SystemExit", status) for status in ("", "0", "None")} & set(endings)
+        if clean and cell.metadata.papermill.status == "failed":
+            cell.metadata.papermill.status = "completed"
+            cell.outputs = [
+                output
+                for output in cell.outputs
+                if output.output_type != "error" and "To exit: use" not in output.get("text", "")
+            ]
+            notebook.metadata.papermill.exited = number
+
+
+def _own_cells(notebook: NotebookNode) -> list[NotebookNode]:
+    """Cells are counted as in the notebook's source, without the one that papermill adds."""
+    return [cell for cell in notebook.cells if "injected-parameters" not in cell.metadata.tags]
 
 
 def as_bytes(notebook: NotebookNode) -> bytes:
@@ -125,11 +177,25 @@ def _cause_of_death(kernel: Kernel, scratch: Path, started: bool) -> str:
     return f": it exited with status {status}"
 
 
-def _raise_any_fault(
-    notebook: NotebookNode, kernel: Kernel, stopped: Exception | None, scratch: Path
-) -> None:
-    # Cells are counted as in the notebook's source, without the one that papermill adds.
-    cells = [cell for cell in notebook.cells if "injected-parameters" not in cell.metadata.tags]
+def _advice(error: NotebookNode) -> str:
+    """For a user's notebook that looks for a file beside it."""
+    if error.ename not in ("ModuleNotFoundError", "FileNotFoundError"):
+        return ""
+    name = re.search(r"'([^']+)'|^(\S+) not found", error.evalue)
+    file = (name[1] or name[2]) if name else "FILE"
+    if error.ename == "ModuleNotFoundError":
+        file = file.partition(".")[0]
+    return (
+        f". The notebook runs in a copy of its inputs. If {file} is beside it, name it with "
+        f"`--set extra_files={file}`, or with `extra_files: [{file}]` in a parameter file"
+    )
+
+
+def _fault(
+    notebook: NotebookNode, kernel: Kernel, stopped: Exception | None, scratch: Path, own: bool
+) -> tuple[str, int] | None:
+    """What went wrong, and the exit status for it."""
+    cells = _own_cells(notebook)
     reached = [n for n, cell in enumerate(cells) if cell.metadata.papermill.status != "pending"]
     where = "before the first cell"
     if reached:
@@ -143,14 +209,14 @@ def _raise_any_fault(
         if output.output_type == "error"
     ]
     if errors and errors[-1].ename == "InputError":
-        raise StudyError(errors[-1].evalue, 2, as_bytes(notebook))
+        return errors[-1].evalue, 2
     if kernel.timed_out:
         message = f"timed out {where}, and was stopped; allow more seconds with --timeout"
     elif stopped:
         message = f"the kernel died {where}{_cause_of_death(kernel, scratch, bool(reached))}"
     elif any(cell.metadata.papermill.status == "failed" for cell in notebook.cells):
         cause = f"{errors[-1].ename}: {errors[-1].evalue}" if errors else "an error"
-        message = f"{cause}, {where}"
+        message = f"{cause}, {where}{_advice(errors[-1]) if errors and own else ''}"
     else:
-        return
-    raise StudyError(message, 1, as_bytes(notebook))
+        return None
+    return message, 1

@@ -125,15 +125,14 @@ def server_for(job: Job, *, batch: bool = False) -> Server:
     Our own notebooks share one. A user's could tell what else was imported, so what its server
     holds depends on that notebook alone.
     """
-    own = job.notebook.lower().endswith(".ipynb")
-    names = _imports(job.source, own)
+    names = _imports(job.source, job.own)
     settings = sorted(item for item in environment().items() if item[0].startswith(READ_AT_START))
-    key = (own and tuple(names), *settings)
+    key = (job.own and tuple(names), *settings)
     with _lock:
         if key not in _servers or _servers[key].process.poll() is not None:
             _servers[key] = Server()
         server = _servers[key]
-        if not own and (batch or server.used):
+        if not job.own and (batch or server.used):
             names = [*names, *FOR_A_BATCH, f"{launcher.WARM_UP}{job.notebook}"]
         server.load(names)
     return server

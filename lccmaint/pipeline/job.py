@@ -16,6 +16,7 @@ PACKAGES = (
     "ipykernel", "ipython", "matplotlib", "nbclient", "nbconvert", "numpy", "openpyxl", "pandas",
     "papermill", "pydantic", "pypandoc-binary", "python-calamine", "pyyaml", "scipy", "typst",
 )  # fmt: skip
+Progress = dict[str, str]  # each running study, and where in its notebook it is
 
 
 class StudyError(Exception):
@@ -37,6 +38,7 @@ class Options:
     timeout: float = 1800
     attach_inputs: bool = False
     strict: bool = False
+    recorded: dict[str, Any] | None = None  # the manifest of the run that verify repeats
 
 
 @dataclasses.dataclass(frozen=True)
@@ -49,7 +51,13 @@ class Job:
     inputs: dict[str, bytes]  # the folder inputs/, in which <name>.yaml repeats the run
     software: str
     needs: tuple[str, ...] = ()  # reports whose results it reads
-    borrowed: str = ""  # the caution on defaults that the answer rests on
+    borrowed: str = ""  # the caution on defaults or example values that the answer rests on
+    cautions: tuple[str, ...] = ()  # for the report, which its notebook cannot know of
+
+    @property
+    def own(self) -> bool:
+        """Whether the notebook is the user's."""
+        return self.notebook.lower().endswith(".ipynb")
 
     @property
     def parameters(self) -> dict[str, Any]:

@@ -27,6 +27,7 @@ ARGUMENTS = [
     "--HistoryManager.enabled=False",
     "--colors=nocolor",
 ]
+IMPORT_HERE = "--InteractiveShellApp.exec_lines=__import__('sys').path.insert(0, '')"
 SOCKET_PATH_LIMIT = 90
 
 running: set["Kernel"] = set()
@@ -97,9 +98,17 @@ def interrupt_all() -> None:
 
 @contextlib.contextmanager
 def start_kernel(
-    scratch: Path, variables: Mapping[str, str], timeout: float, server: forks.Server | None
+    scratch: Path,
+    variables: Mapping[str, str],
+    timeout: float,
+    server: forks.Server | None,
+    *,
+    modules: bool = False,
 ) -> Iterator[Kernel]:
-    """A kernel that works in ``scratch/inputs`` and logs to ``scratch/kernel.log``."""
+    """A kernel that works in ``scratch/inputs`` and logs to ``scratch/kernel.log``.
+
+    Only with `modules` can it import from there.
+    """
     ensure_event_loop(prefer_selector_loop=True)  # ZeroMQ warns of Windows' default loop
     kernel = Kernel(connection_file=str(scratch / "kernel.json"), kernel_name="python3")
     kernel.client_factory = Client
@@ -113,7 +122,11 @@ def start_kernel(
     with (scratch / "kernel.log").open("ab") as log:
         try:
             run_sync(kernel.start_kernel)(
-                cwd=scratch / "inputs", env=environment, stdout=log, stderr=subprocess.STDOUT
+                extra_arguments=[IMPORT_HERE] if modules else [],
+                cwd=scratch / "inputs",
+                env=environment,
+                stdout=log,
+                stderr=subprocess.STDOUT,
             )
             running.add(kernel)
             if interrupted.is_set():

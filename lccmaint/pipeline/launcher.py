@@ -73,7 +73,7 @@ def run_kernel(arguments: list[str]) -> None:
         if getattr(stream, "_buffers", True):
             flush(stream)
 
-    OutStream.flush = flush_if_written  # type: ignore[method-assign,assignment]
+    OutStream.flush = flush_if_written  # type: ignore[method-assign]
     sys.argv = ["ipykernel_launcher.py", *arguments]
     IPKernelApp.launch_instance()
 

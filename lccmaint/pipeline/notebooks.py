@@ -8,17 +8,15 @@ import json
 import re
 from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import Annotated, Any
-
-from pydantic import BeforeValidator, create_model
+from typing import Any
 
 from lccmaint.errors import InputError
 from lccmaint.pipeline.job import source_hash
+from lccmaint.pipeline.own import EXTRA_FILES, Computed, OwnSchema, pictures_in
+from lccmaint.report.blocks import SOLUTION
 from lccmaint.report.given import assignments
 from lccmaint.report.schemas import released_schema, schema_for
-from lccmaint.report.schemas.base import Study, parameter
-from lccmaint.report.schemas.fields import NUMBER, read_share
-from lccmaint.report.yamlfile import Unquoted
+from lccmaint.report.schemas.base import Study
 from lccmaint.shipped import FROZEN, KEYS, notebook_path
 
 
@@ -26,10 +24,11 @@ from lccmaint.shipped import FROZEN, KEYS, notebook_path
 class Notebook:
     name: str
     source: bytes
-    schema: type[Study]
-    folder: Path | None = None  # of the user's own notebook
-    edits: dict[str, Any] = dataclasses.field(default_factory=dict)  # made in its parameters cell
-    typed: bool = True  # whether the schema is one of ours, which knows its data files
+    schema: Any  # a subclass of `Study`, or an `OwnSchema`
+    # The rest is for a user's own notebook.
+    folder: Path | None = None
+    edits: dict[str, Any] = dataclasses.field(default_factory=dict)  # to a copy of one of ours
+    pictures: tuple[str, ...] = ()  # that its Markdown shows
 
 
 def find_notebook(name: Any, folder: Path) -> Notebook:
@@ -48,12 +47,22 @@ def _shipped(key: str) -> Notebook:
     return Notebook(key, notebook_path(key).read_bytes(), schema)
 
 
+def for_students(source: bytes) -> bytes:
+    """The notebook without the solutions to its exercises."""
+    notebook = json.loads(source)
+    notebook["cells"] = [
+        cell for cell in notebook["cells"] if SOLUTION not in cell["metadata"].get("tags", ())
+    ]
+    return (json.dumps(notebook, indent=1, ensure_ascii=False) + "\n").encode()
+
+
 def edited_copies(keys: Collection[str]) -> Iterator[str]:
     """Someone who has edited a notebook that `init` gave them may expect its key to run it."""
     for installed in (notebook_path(key) for key in KEYS if key in keys):
         copy = Path("notebooks", installed.name)
         with contextlib.suppress(OSError, ValueError, KeyError, TypeError, AttributeError):
-            if source_hash(copy.read_bytes()) != source_hash(installed.read_bytes()):
+            theirs, ours = source_hash(copy.read_bytes()), installed.read_bytes()
+            if theirs != source_hash(ours) and theirs != source_hash(for_students(ours)):
                 yield (
                     f"{copy} differs from the installed notebook, which is the one that runs. To "
                     "run your copy, give its path as `notebook:`."
@@ -64,32 +73,52 @@ def own_notebook(path: Path) -> Notebook:
     """A copy of a shipped notebook keeps its schema. Any other takes its parameters cell's keys."""
     try:
         source = path.read_bytes()
-        cells = [
-            (cell["cell_type"], cell["metadata"].get("tags", ()), "".join(cell["source"]))
-            for cell in json.loads(source)["cells"]
-        ]
+        code, prose = _text(source, "code"), _text(source, "markdown")
+        defaults = declared_values(source)
     except OSError as error:
         raise InputError(f"notebook: cannot read {path}: {error.strerror}") from None
+    except SyntaxError as error:
+        raise InputError(
+            f"notebook: line {error.lineno} of the parameters cell of {path} is not valid Python: "
+            f"{error.msg}"
+        ) from None
     except (ValueError, KeyError, TypeError, AttributeError):
         raise InputError(f"notebook: {path} is not a Jupyter notebook of format 4") from None
-    declared = next((text for kind, tags, text in cells if "parameters" in tags), "")
-    try:
-        defaults = {key: ast.literal_eval(node) for key, node in assignments(declared).items()}
-        json.dumps(defaults, allow_nan=False)
-    except (SyntaxError, ValueError, TypeError):
-        raise InputError(
-            f"notebook: the parameters cell of {path} may only give plain values to names, such "
-            "as cost = 30_000; compute in a later cell"
-        ) from None
-    code = "\n".join(text for kind, _, text in cells if kind == "code")
-    if schema := _shipped_schema(code):
+    edits = {EXTRA_FILES: defaults.pop(EXTRA_FILES)} if EXTRA_FILES in defaults else {}
+    schema: Any = _shipped_schema(code)
+    if schema is None:
+        heading = re.search(r"^# (.{1,300})", prose, re.MULTILINE)
+        schema = OwnSchema(defaults, heading[1] if heading else path.stem)
+    else:
         fields = schema.model_fields
-        edits = {k: v for k, v in defaults.items() if k not in fields or v != fields[k].default}
-        return Notebook(path.name, source, schema, path.parent, edits)
-    prose = "\n".join(text for kind, _, text in cells if kind == "markdown")
-    heading = re.search(r"^# (.{1,300})", prose, re.MULTILINE)
-    defaults = {"title": heading[1] if heading else path.stem} | defaults
-    return Notebook(path.name, source, _schema_like(defaults), path.parent, typed=False)
+        edits |= {k: v for k, v in defaults.items() if k not in fields or v != fields[k].default}
+    if computed := [key for key, value in edits.items() if isinstance(value, Computed)]:
+        raise InputError(
+            f"notebook: {computed[0]} is checked before the notebook runs, so give it a plain "
+            f"value, such as 0.05, in the parameters cell of {path}"
+        )
+    return Notebook(path.name, source, schema, path.parent, edits, tuple(pictures_in(prose)))
+
+
+def declared_values(source: bytes) -> dict[str, Any]:
+    """The names that the parameters cell sets. Nothing is evaluated."""
+    cells = json.loads(source)["cells"]
+    cell = next((cell for cell in cells if "parameters" in cell["metadata"].get("tags", ())), None)
+    text = "".join(cell["source"]) if cell and cell["cell_type"] == "code" else ""
+    found = {}
+    for key, node in assignments(re.sub(r"(?m)^[%!]", "#", text)).items():
+        try:
+            json.dumps(value := ast.literal_eval(node), allow_nan=False)
+        except (ValueError, TypeError):
+            value = Computed(ast.unparse(node))
+        if not key.startswith("_"):
+            found[key] = value
+    return found
+
+
+def _text(source: bytes, kind: str) -> str:
+    cells = json.loads(source)["cells"]
+    return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == kind)
 
 
 def _shipped_schema(code: str) -> type[Study] | None:
@@ -106,40 +135,3 @@ def released_notebook(key: str, sha256: str) -> Notebook | None:
         if path.stem.partition("_")[2] == key and source_hash(path.read_bytes()) == sha256:
             return Notebook(key, path.read_bytes(), released_schema(key))
     return None
-
-
-def _schema_like(defaults: dict[str, Any]) -> type[Study]:
-    """Each key takes the kind of value that its default is."""
-    kinds: dict[type, Any] = {bool: bool, int: _Numeric, float: _Numeric, str: str}
-    fields: dict[str, Any] = {
-        key: (
-            Study.model_fields[key].annotation
-            if key in Study.model_fields
-            else kinds.get(type(value), _Anything),
-            parameter(value, key),
-        )
-        for key, value in defaults.items()
-        if not key.startswith("_")
-    }
-    return create_model("Parameters", __base__=Study, **fields)
-
-
-def _numeric(value: Any) -> int | float:
-    whole = type(value) is int or (isinstance(value, str) and re.fullmatch(r"[+-]?\d+", value))
-    return int(value) if whole else read_share(value)
-
-
-def _as_written(value: Any) -> Any:
-    if isinstance(value, dict):
-        return {key: _as_written(item) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_as_written(item) for item in value]
-    if not isinstance(value, Unquoted):
-        return value
-    if NUMBER.fullmatch(value.replace(",", "").rstrip("% ")):
-        return _numeric(value)
-    return {"true": True, "false": False}.get(value.lower(), str(value))
-
-
-_Numeric = Annotated[Any, BeforeValidator(_numeric)]
-_Anything = Annotated[Any, BeforeValidator(_as_written)]

@@ -2,40 +2,56 @@
 
 import dataclasses
 import functools
-import json
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from pathlib import Path, PurePosixPath, PureWindowsPath
-from typing import Any
-
-import yaml
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from lccmaint.errors import InputError
-from lccmaint.pipeline import scenarios
-from lccmaint.pipeline.job import Job, software_hash
+from lccmaint.pipeline import own, scenarios
+from lccmaint.pipeline.examples import EXAMPLE_VALUES
+from lccmaint.pipeline.inputs import Reader, make_job
+from lccmaint.pipeline.job import Job
 from lccmaint.pipeline.notebooks import Notebook, edited_copies, find_notebook
+from lccmaint.pipeline.sweeps import BATCH_KEYS, Sweep, plan_sweep
 from lccmaint.report import yamlfile
-from lccmaint.report.schemas.base import Study, refuse_unknown
-from lccmaint.report.schemas.fields import EXAMPLE, find_file
+from lccmaint.report.schemas.base import refuse_unknown
+from lccmaint.report.schemas.fields import find_file
 from lccmaint.shipped import KEYS, PAPERS, PARAMS
+
+if TYPE_CHECKING:
+    from lccmaint.records.account import Account
 
 MOST_PARAMETER_BYTES = 2_000_000
 MOST_DATA_BYTES = 1_000_000_000
-BATCH_KEYS = ("sweep", "scenarios", "compare")
-Reader = Callable[[Path], bytes]
+DATA_SUFFIXES = (".csv", ".tsv", ".xlsx", ".xlsm", ".xlsb", ".xls", ".ods")
+RUN_PAPERS = "run_papers"
 
 
 @dataclasses.dataclass(frozen=True)
 class Plan:
+    jobs: list[Job] = dataclasses.field(default_factory=list)
+    files: dict[str, Path] = dataclasses.field(default_factory=dict)  # each job's parameter file
+    notes: list[str] = dataclasses.field(default_factory=list)
+    sweeps: list[Sweep] = dataclasses.field(default_factory=list)
+
+    @property
+    def accounts(self) -> list["Account"]:
+        """Of the tables of scenarios."""
+        return [sweep.account for sweep in self.sweeps if sweep.account]
+
+
+@dataclasses.dataclass(frozen=True)
+class FilePlan:
     jobs: list[Job]
-    files: dict[str, Path]  # each job's parameter file
-    notes: list[str]
+    skipped: set[str]  # the settings that its notebook does not take
+    sweep: Sweep | None = None
+    papers: Sequence[str] = ()  # published studies to run with it
 
 
 def find_files(paths: Sequence[Path]) -> list[Path]:
     """The files named, and those in the folders named. With none, the published studies."""
-    local = Path("params", "published")
     files = []
-    for path in paths or [local if local.is_dir() else PARAMS / "published"]:
+    for path in paths or [_published()]:
         if path.is_dir():
             found = [
                 f
@@ -50,16 +66,24 @@ def find_files(paths: Sequence[Path]) -> list[Path]:
     return list({file.resolve(): file for file in files}.values())
 
 
-def plan(files: Iterable[Path], settings: Mapping[str, Any]) -> Plan:
-    """Validate all files, and raise one InputError that lists every mistake."""
+def _published() -> Path:
+    local = Path("params", "published")
+    return local if local.is_dir() else PARAMS / "published"
+
+
+def plan(files: Iterable[Path], settings: Mapping[str, Any], out: Path | None = None) -> Plan:
+    """Validate all files, and raise one InputError that lists every mistake.
+
+    `out` is the output folder, where a sweep's cases keep the names that they already have.
+    """
     read = functools.cache(_read_data)  # scenarios share one copy of their data
-    result, problems, unused = Plan([], {}, []), [], {}
+    result, problems, unused = Plan(), [], {}
     taken: dict[str, Path] = {}
     files = list(files)
     for file in files:
         try:
-            jobs, skipped = plan_file(file, settings, read, lenient=len(files) > 1)
-            for job in jobs:
+            planned = _plan_file(file, settings, read, out, lenient=len(files) > 1)
+            for job in planned.jobs:
                 # Windows and macOS do not tell names apart by case.
                 if job.name.lower() in taken:
                     raise InputError(
@@ -67,10 +91,14 @@ def plan(files: Iterable[Path], settings: Mapping[str, Any]) -> Plan:
                         f"{taken[job.name.lower()]}; rename one of the two studies"
                     )
                 taken[job.name.lower()] = result.files[job.name] = file
-            result.jobs.extend(jobs)
-            unused[file.stem] = skipped
         except InputError as error:
             problems += [f"{file}: {line}" for line in str(error).splitlines()]
+            continue
+        if papers := [key for key in planned.papers if key not in {f.stem for f in files}]:
+            return plan([*(_published() / f"{key}.yaml" for key in papers), *files], settings, out)
+        result.jobs.extend(planned.jobs)
+        result.sweeps.extend(filter(None, [planned.sweep]))
+        unused[file.stem] = planned.skipped
     for key in settings:
         without = [name for name, skipped in unused.items() if key in skipped]
         if len(without) == len(files):
@@ -91,134 +119,50 @@ def _hint(key: str, result: Plan) -> str:
     return ""
 
 
-def plan_file(
-    file: Path, settings: Mapping[str, Any], read: Reader, *, lenient: bool = False
-) -> tuple[list[Job], set[str]]:
-    """The file's jobs, and the settings that were passed over because its notebook lacks them."""
+def _plan_file(
+    file: Path, settings: Mapping[str, Any], read: Reader, out: Path | None, *, lenient: bool
+) -> FilePlan:
     original, values = read_parameters(file)
     notebook = find_notebook(values.pop("notebook", None), file.parent)
-    fields = notebook.schema.model_fields
-    batch = {key: values.pop(key) for key in BATCH_KEYS if key in values and key not in fields}
-    refuse_unknown(values, [*fields, "notebook", *BATCH_KEYS])
-    skipped = {key for key in settings if lenient and key.partition(".")[0] not in fields}
+    schema, edits = notebook.schema, dict(notebook.edits)
+    keys = [*schema.model_fields, own.EXTRA_FILES if notebook.folder else EXAMPLE_VALUES]
+    batch = {key: values.pop(key) for key in BATCH_KEYS if key in values and key not in keys}
+    papers = False
+    if "reports" in keys and RUN_PAPERS in values:
+        papers, original = str(values.pop(RUN_PAPERS)).lower() in ("true", "yes"), None
+    refuse_unknown(values, [*keys, "notebook", *BATCH_KEYS])
+    skipped = {key for key in settings if lenient and key.partition(".")[0] not in keys}
     settings = {key: value for key, value in settings.items() if key not in skipped}
-    edits = {} if values and notebook.schema.has_required_keys() else notebook.edits
-    values = scenarios.change(edits | values, settings, notebook.schema)
-    find = functools.partial(_find, folder=file.parent, notebook=notebook)
-    if not batch:
-        as_is = None if settings else original
-        return [make_job(file.stem, notebook, values, find, read, as_is)], skipped
-    if batch.get("sweep") is None and batch.get("scenarios") is None:
-        raise InputError(f"{min(batch)}: there is no sweep and no table of scenarios to compare")
-    cases = scenarios.expand(batch.get("sweep"), batch.get("scenarios"), file.parent)
-    jobs, rows = [], []
-    for label, changes in cases.items():
-        if both := changes.keys() & settings.keys():
-            raise InputError(f"--set {min(both)}: the sweep or the scenarios already vary it")
-        name = scenarios.folder_name(file.stem, label)
-        try:
-            case = scenarios.change(values, changes, notebook.schema)
-            if "title" not in changes:
-                case["title"] = f"{case.get('title', file.stem)}: {label}"[:300]
-            jobs.append(make_job(name, notebook, case, find, read))
-        except InputError as error:
-            raise InputError(f"scenario '{label}': {error}") from None
-        rows.append({"label": label[:300], "report": name})
-    shared = {key: values[key] for key in Study.model_fields if key in values}
-    comparison = {"currency": jobs[0].parameters["currency"], **shared, "cases": rows}
-    comparison["varied"] = list(dict.fromkeys(key for changes in cases.values() for key in changes))
-    comparison["compare"] = batch.get("compare") or []
-    last = make_job(file.stem, find_notebook("comparison", file.parent), comparison, find, read)
-    return [*jobs, last], skipped
-
-
-def make_job(
-    name: str,
-    notebook: Notebook,
-    values: Mapping[str, Any],
-    find: Callable[[str], Path],
-    read: Reader,
-    original: bytes | None = None,
-) -> Job:
-    """Validate, and gather the inputs. `original` is the file itself, if it says just this."""
-    own_name = f"{name}.yaml"
-    staged: dict[str, Path] = {}
-    moved = []
-
-    def locate(text: str) -> Path:
-        path = find(text)
-        if text.startswith(EXAMPLE):
-            staged[f"examples/{path.name}"] = path
-            return Path(text)
-        wanted = PurePosixPath(text.replace("\\", "/"))
-        outside = wanted.is_absolute() or PureWindowsPath(text).drive or ".." in wanted.parts
-        place = wanted.name if outside else str(wanted)
-        # Matplotlib would obey a file of that name beside the kernel.
-        reserved = (own_name, notebook.name, "matplotlibrc")
-        while place in reserved or staged.setdefault(place, path) != path:
-            place = f"_{place}"
-        if place != text:
-            moved.append(text)
-        return Path(place)
-
-    parameters = notebook.schema.read(values, locate)
-    if not notebook.typed:
-        files = {
-            key: locate(value).as_posix()
-            for key, value in parameters
-            if key not in Study.model_fields and _is_file(value, find)
-        }
-        values = {**values, **{k: v for k, v in files.items() if v != getattr(parameters, k)}}
-        parameters = notebook.schema.read(values)
-    given = json.loads(parameters.model_dump_json(exclude_unset=True))
-    inputs = {place: read(path) for place, path in staged.items()}
+    extra = []
     if notebook.folder:
-        inputs[notebook.name] = notebook.source
-    if original is None or moved or notebook.folder:
-        text = yaml.dump(
-            {"notebook": notebook.name, **given},
-            Dumper=_Dumper,
-            sort_keys=False,
-            allow_unicode=True,
-        )
-        original = text.encode()
-    inputs[own_name] = original
-    if "title" not in values and notebook.name in PAPERS and parameters.own:
-        # The default title names the paper's asset, and this is another.
-        parameters = parameters.model_copy(update={"title": name})
-    described = parameters.describe(values.keys())
-    needs = tuple(parameters.reports_needed())
-    borrowed = " ".join(parameters.borrowed_in_words() or ())
-    software = software_hash()
-    return Job(
-        name, notebook.name, notebook.source, given, described, inputs, software, needs, borrowed
-    )
+        for source in (edits, values, settings):
+            extra += own.expand(source.pop(own.EXTRA_FILES, None), notebook.folder)
+        extra += [name for name in notebook.pictures if _is_file(notebook.folder / name)]
+    if values and schema.has_required_keys():
+        edits = {}
+    values = scenarios.change(edits | values, settings, schema)
+    if extra:
+        values[own.EXTRA_FILES] = list(dict.fromkeys(extra))
+    find = functools.partial(_find, folder=file.parent, notebook=notebook, extra=extra)
+    make = functools.partial(make_job, find=find, read=read, trusted=True)
+    if batch:
+        sweep = plan_sweep(file, notebook, values, batch, settings, make, out)
+        return FilePlan([*sweep.cases, sweep.comparison], skipped, sweep)
+    job = make(file.stem, notebook, values, original=None if settings else original)
+    return FilePlan([job], skipped, papers=[key for key in job.needs if papers and key in PAPERS])
 
 
-class _Dumper(yaml.SafeDumper):
-    """Quotes any text that our own reader could take for a number."""
-
-    def represent_str(self, data: str) -> yaml.ScalarNode:
-        style = "'" if data[:1] in "0123456789+-." else None
-        return self.represent_scalar("tag:yaml.org,2002:str", data, style)
-
-
-_Dumper.add_representer(str, _Dumper.represent_str)
+def _find(text: str, folder: Path, notebook: Notebook, extra: list[str]) -> Path:
+    """What the user's own notebook names is relative to that notebook."""
+    defaults = (field.default for field in notebook.schema.model_fields.values())
+    beside = notebook.folder and text in [*extra, *notebook.edits.values(), *defaults]
+    return find_file(text, notebook.folder if notebook.folder and beside else folder)
 
 
-def _find(text: str, folder: Path, notebook: Notebook) -> Path:
-    """A default of the user's own notebook is relative to that notebook."""
-    defaults = [
-        *notebook.edits.values(),
-        *(f.default for f in notebook.schema.model_fields.values()),
-    ]
-    return find_file(text, notebook.folder if notebook.folder and text in defaults else folder)
-
-
-def _is_file(value: Any, find: Callable[[str], Path]) -> bool:
+def _is_file(path: Path) -> bool:
     try:
-        return isinstance(value, str) and bool(find(value))
-    except (InputError, OSError):
+        return path.is_file()
+    except OSError:  # the name is too long
         return False
 
 
@@ -227,9 +171,11 @@ def read_parameters(file: Path) -> tuple[bytes | None, dict[str, Any]]:
         raise InputError("a report folder cannot take this file's name; rename the file")
     if file.suffix.lower() == ".ipynb":
         return None, {"notebook": file.name}
-    if file.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls"):
+    if file.suffix.lower() in DATA_SUFFIXES:
         raise InputError(
-            "this is a data file. Name it in a parameter file, as in `lifetime: {records: FILE}`"
+            "this is a data file, and a study also needs costs. Write a parameter file with "
+            "`lccmaint new asset_study` (for failure records; `lccmaint new` lists the other "
+            f"studies), name {file.name} in it in place of the sample data, and run that file"
         )
     try:
         with file.open("rb") as stream:

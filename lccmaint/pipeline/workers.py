@@ -3,15 +3,15 @@
 import contextlib
 import logging
 import time
-from collections.abc import Callable, Collection, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
 from typing import Any
 
 from lccmaint.errors import InputError
 from lccmaint.pipeline.build import Built, build
 from lccmaint.pipeline.forks import stop_servers
-from lccmaint.pipeline.job import Job, Options, StudyError
-from lccmaint.pipeline.kernel import interrupt_all, interrupted
+from lccmaint.pipeline.job import Job, Options, Progress, StudyError
+from lccmaint.pipeline.kernel import interrupt_all, interrupted, running
 
 CONNECT_SECONDS = 10
 NO_WORKER_SECONDS = 30
@@ -23,28 +23,36 @@ class Workers:
         self._capacity = capacity
 
     def run(
-        self, jobs: Collection[Job], options: Options
+        self, tasks: Sequence[tuple[Job, Options]], tick: Callable[[Progress], None]
     ) -> Iterator[tuple[Job, Built | Exception]]:
         """Each job with its files or its fault, as they finish.
 
         Only a few are under way at a time, so memory does not grow with the size of a batch.
+        Twice a second `tick` is told of those that are running.
         """
-        waiting = list(reversed(list(jobs)))
+        waiting = list(reversed(tasks))
+        patience = min(NO_WORKER_SECONDS, tasks[0][1].timeout)
         under_way: dict[futures.Future[Built], Job] = {}
         last_seen = time.monotonic()
         while waiting or under_way:
             if capacity := self._capacity():
                 last_seen = time.monotonic()
-            elif time.monotonic() - last_seen > min(NO_WORKER_SECONDS, options.timeout):
+            elif time.monotonic() - last_seen > patience:
                 lost = StudyError("the Dask cluster has no worker left, or its scheduler is gone")
-                yield from ((job, lost) for job in [*under_way.values(), *waiting])
+                yield from (
+                    (job, lost) for job in [*under_way.values(), *(job for job, _ in waiting)]
+                )
                 return
             while waiting and len(under_way) <= capacity:
-                job = waiting.pop()
+                job, options = waiting.pop()
                 under_way[self._executor.submit(build, job, options)] = job
             done, _ = futures.wait(under_way, timeout=0.5, return_when=futures.FIRST_COMPLETED)
             for future in done:
                 yield under_way.pop(future), _outcome(future)
+            places = {kernel.study: kernel.progress for kernel in list(running)}
+            tick(
+                {job.name: places.get(job.name, "") for job in list(under_way.values())[:capacity]}
+            )
 
 
 def _outcome(future: futures.Future[Built]) -> Built | Exception:

@@ -11,6 +11,7 @@ from lccmaint.errors import InputError
 from lccmaint.report import yamlfile
 from lccmaint.report.schemas.base import Study, refuse_unknown
 from lccmaint.report.schemas.fields import find_file
+from lccmaint.report.schemas.title_block import PAGE_KEYS
 
 INJECTED = "# Parameters\n"  # how papermill opens the cell that it adds
 
@@ -24,6 +25,9 @@ def assignments(source: str) -> dict[str, ast.expr]:
                 ast.Name(name), _, ast.expr() as value
             ):
                 found[name] = value
+            case ast.Assign([ast.Tuple(names)], ast.Tuple(values)):
+                pairs = zip(names, values, strict=False)
+                found |= {name.id: value for name, value in pairs if isinstance(name, ast.Name)}
     return found
 
 
@@ -42,6 +46,13 @@ def _papermill_file() -> Path | None:
     return None
 
 
+def _suits(key: str, value: Any) -> bool:
+    try:
+        return bool(Study.read({key: value}))
+    except InputError:
+        return False
+
+
 def read_parameters(schema: type[Study], namespace: Mapping[str, Any]) -> Study:
     """The validated parameters. Those count as given that were injected or edited."""
     cells = [cell for cell in namespace.get("In", ()) if cell.startswith(INJECTED)]
@@ -49,7 +60,10 @@ def read_parameters(schema: type[Study], namespace: Mapping[str, Any]) -> Study:
     if schema is not Study:
         refuse_unknown(sorted(given), schema.model_fields)
     taken = given if cells and schema.has_required_keys() else namespace
-    values = {key: namespace[key] for key in schema.model_fields if key in taken}
+    keys = [key for key in schema.model_fields if key in taken and key not in PAGE_KEYS]
+    values = {key: namespace[key] for key in keys}
+    if schema is Study:  # a user's own notebook is free to mean something else by `date`
+        values = {key: value for key, value in values.items() if _suits(key, value)}
     folder = Path()
     if cells and (file := _papermill_file()) and file.is_file():
         # papermill reads 010 as 8 and keeps the last of two equal keys, so read the file again.

@@ -28,7 +28,7 @@ def test_content_decides_what_is_skipped_and_not_time_stamps(report):
 
 def test_a_sweep_gives_a_report_each_and_a_comparison(report):
     write("sweep.yaml", "notebook: small.ipynb\nsweep: {price: [1, 2.5, 4]}")
-    assert len(numbers("sweep.yaml").stdout.splitlines()) == 4
+    assert numbers("sweep.yaml").stdout.count(" -> ") == 4
     assert not list(Path("reports").rglob("report.*"))
     with Path("reports/sweep/tables/comparison.csv").open(newline="") as table:
         rows = [(float(row["price"]), float(row["Cost"])) for row in csv.DictReader(table)]
@@ -38,14 +38,14 @@ def test_a_sweep_gives_a_report_each_and_a_comparison(report):
     # An interrupted batch goes on where it stopped.
     shutil.rmtree("reports/sweep--price-4")
     lines = numbers("sweep.yaml").stdout.splitlines()
-    assert ["unchanged" in line for line in lines] == [True, True, False, True]
+    assert ["unchanged" in line for line in lines if " -> " in line] == [True, True, False, True]
 
     # The comparison's folder stands alone.
     shutil.move("reports/sweep", "alone")
     shutil.rmtree("reports")
     lccmaint("run", "alone/inputs/sweep.yaml", "--format=pdf")
     assert stored("reports/sweep") == stored("alone")
-    assert "Cost: from 2 to 8" in pdf_text("reports/sweep/report.pdf")
+    assert "Cost from 2 to 8" in pdf_text("reports/sweep/report.pdf")
     assert Path("reports/sweep/figures/comparison.svg").is_file()
 
 

@@ -40,14 +40,17 @@ def test_an_error_names_the_cell_and_stops_no_other_study(survives):
     result = numbers("study.yaml", "other.yaml", status=1)
     assert "ZeroDivisionError: division by zero, in cell 3" in result.stderr
     assert "Traceback" not in result.output
-    assert result.stdout.startswith("other: no claims apply -> ")
+    assert result.stdout.startswith("other: done -> ")
     partial = nbformat.read("reports/study.failed.ipynb", 4)
     assert partial.cells[-2].outputs[-1].ename == "ZeroDivisionError"
     write("study.yaml", "notebook: small.ipynb")
 
 
 def test_a_kernel_that_dies(survives):
-    assert "the kernel died in cell 3" in numbers("study.yaml", "--set=mode=die", status=1).stderr
+    assert (
+        "the kernel died in cell 3 (`import os, pathlib, time`): it exited with status 1"
+        in numbers("study.yaml", "--set=mode=die", status=1).stderr
+    )
 
 
 def test_a_kernel_that_hangs(survives, tmp_path):
@@ -73,7 +76,7 @@ def test_an_interrupted_run_leaves_no_kernel(survives, tmp_path, name):
         wait_until(lambda: is_gone(kernel), 30)
     if name == "SIGINT":
         assert run.returncode == 130
-        assert errors.startswith("Interrupted.")
+        assert errors.splitlines()[-1].startswith("Interrupted.")
         assert not (tmp_path / "reports" / store.WORK).exists()
         assert not list(tmp_path.glob("lccmaint-*"))
 

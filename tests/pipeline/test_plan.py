@@ -9,7 +9,8 @@ from hypothesis import strategies as st
 from studies import lccmaint, write, write_notebook
 
 from lccmaint.pipeline.plan import plan
-from lccmaint.pipeline.scenarios import folder_name, read_settings
+from lccmaint.pipeline.scenarios import read_settings
+from lccmaint.pipeline.sweeps import folder_name
 from lccmaint.report import yamlfile
 
 HEAD = "notebook: discounted_replacement\n"
