@@ -1,0 +1,134 @@
+"""The mean cost of a repair, and its trend with age.
+
+The logarithm of the mean is linear in the age, or in the logarithm of the age, whichever fits
+better. The estimate is the quasi-likelihood one with a variance proportional to the mean, which
+takes costs of zero and keeps the total cost. Its errors are sandwich estimates.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from lccmaint.core.checks import FloatArray, confidence_level, non_negative, plain
+from lccmaint.core.display import MONEY, TIME, Table
+from lccmaint.core.plotting import Axes, axes
+from lccmaint.fitting.mean_cumulative import known_costs
+from lccmaint.fitting.repairs import covariance_root
+from lccmaint.records.history import RepairHistory
+
+_LEAST_COSTS = 6
+
+
+@dataclass(frozen=True, eq=False)
+class RepairCosts(Table):
+    """The mean cost of a repair, as a function to call with ages.
+
+    It is `cost` at `age`. From there it changes by ``(t / age) ** slope`` if the `form` is
+    ``power``, by ``exp(slope * (t - age))`` if ``exponential``, and not at all if ``constant``.
+    `p_value` is that of the test for a trend.
+    """
+
+    form: str
+    cost: float = field(metadata=MONEY)
+    age: float = field(metadata=TIME)
+    slope: float
+    p_value: float
+    history: RepairHistory = field(repr=False)
+    _spread: FloatArray = field(repr=False)
+
+    def __call__(self, age: ArrayLike) -> FloatArray:
+        ages = non_negative("age", age)
+        if self.form == "power":
+            return plain(self.cost * (ages / self.age) ** self.slope)
+        return plain(self.cost * np.exp(np.minimum(self.slope * (ages - self.age), 400)))
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw the fitted cost over the costs of up to 400 of the repairs.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+        """
+        ax, every = axes(ax, "Age", "Cost of a repair"), -(-self.history.repairs // 400)
+        costs = known_costs(self.history)[::every]
+        ax.plot(self.history.time[::every], costs, ".", ls="", alpha=0.4, label="Repairs")
+        ages = np.linspace(self.history.time.min(), self.history.time.max(), 100)
+        ax.plot(ages, self(ages), ls="-", label="Fitted mean")
+        return ax
+
+    def _nearby(self, step: float) -> list[RepairCosts]:
+        """The fits that lie `step` standard errors away, along each independent direction."""
+        return [
+            dataclasses.replace(self, cost=self.cost * np.exp(level), slope=self.slope + slope)
+            for level, slope in step * self._spread.T
+        ]
+
+
+def fit_repair_costs(history: RepairHistory, *, level: float = 0.95) -> RepairCosts:
+    """Fit the mean cost of a repair against age. It is constant unless a trend is significant.
+
+    Parameters
+    ----------
+    history : RepairHistory
+        With costs, all at the prices of one year.
+    level : float, optional
+        A trend counts at a p-value below ``1 - level``.
+
+    Returns
+    -------
+    RepairCosts
+
+    Examples
+    --------
+    >>> history = lm.RepairHistory([1, 2, 3, 4, 5, 6], cost=[110, 190, 310, 390, 510, 590])
+    >>> costs = fit_repair_costs(history)
+    >>> costs.form, round(costs(8))
+    ('power', 785)
+    """
+    level, known = confidence_level(level), ~np.isnan(known_costs(history))
+    costs, ages, asset = known_costs(history)[known], history.time[known], history.asset[known]
+    mean, age, p_value = float(costs.mean()), float(ages.mean()), np.nan
+    ones = np.ones(costs.size)
+    if costs.size >= _LEAST_COSTS and np.ptp(ages[costs > 0]) and np.ptp(costs) > 1e-9 * mean:
+        curves = {"exponential": ages / age - 1, "power": np.log(ages / age)}
+        fits = {
+            form: _regress(np.array([ones, x]), costs / mean, asset) for form, x in curves.items()
+        }
+        # A falling power would be infinite for a new asset.
+        rising = fits["power"][1][1] > 0
+        form = max(fits, key=lambda name: fits[name][0]) if rising else "exponential"
+        _, (offset, slope), spread = fits[form]
+        ratio = abs(slope) / max(float(np.linalg.norm(spread[1])), 1e-300)
+        p_value = float(2 * special.stdtr(costs.size - 2, -ratio))
+        if p_value < 1 - level:
+            unit = age if form == "exponential" else 1
+            cost, spread = float(mean * np.exp(offset)), spread / [[1], [unit]]
+            return RepairCosts(form, cost, age, float(slope / unit), p_value, history, spread)
+    spread = np.vstack([_regress(ones[None], costs / mean, asset)[2], 0])
+    return RepairCosts("constant", mean, age, 0.0, p_value, history, spread)
+
+
+def _regress(terms: FloatArray, costs: FloatArray, asset: Any) -> tuple[float, Any, FloatArray]:
+    """The quasi-likelihood, the coefficients of the log mean, and a root of their covariance."""
+    coefficients = np.zeros(len(terms))
+    for _ in range(200):
+        means = np.exp(coefficients @ terms)
+        information, scores = terms * means @ terms.T, terms * (costs - means)
+        step = np.linalg.solve(information, scores.sum(axis=1))
+        if (size := np.abs(step @ terms).max()) < 1e-9:
+            break
+        coefficients += step / max(size / 2, 1)
+    inverse = np.linalg.inv(information)
+    # Dividing by one less the leverage keeps the error honest for a handful of repairs.
+    leverage = means * (terms * (inverse @ terms)).sum(axis=0)
+    influence = inverse @ scores / (1 - leverage).clip(0.01)
+    covariance = influence @ influence.T + 1e-12 * np.eye(len(terms))
+    precision = np.linalg.inv(covariance)
+    spread = covariance_root(precision, precision @ influence, asset)
+    return float(costs @ np.log(means) - means.sum()), coefficients, spread
