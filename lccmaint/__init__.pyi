@@ -55,6 +55,7 @@ from .models.stepwise import StepwiseBlockReplacement as StepwiseBlockReplacemen
 from .models.stepwise import widen as widen
 from .records.history import RepairHistory as RepairHistory
 from .records.lifetimes import read_records as read_records
+from .records.work_orders import read_work_orders as read_work_orders
 from .report.document import Report as Report
 from .report.quantities import Quantity as Quantity
 
