@@ -53,6 +53,7 @@ from .models.rivals import WithoutInspection as WithoutInspection
 from .models.stepwise import StepwiseAgeReplacement as StepwiseAgeReplacement
 from .models.stepwise import StepwiseBlockReplacement as StepwiseBlockReplacement
 from .models.stepwise import widen as widen
+from .records.grades import Ratings as Ratings
 from .records.history import RepairHistory as RepairHistory
 from .records.lifetimes import read_records as read_records
 from .records.work_orders import read_work_orders as read_work_orders
