@@ -56,6 +56,7 @@ from .models.stepwise import widen as widen
 from .records.grades import Ratings as Ratings
 from .records.history import RepairHistory as RepairHistory
 from .records.lifetimes import read_records as read_records
+from .records.ratings import read_ratings as read_ratings
 from .records.work_orders import read_work_orders as read_work_orders
 from .report.document import Report as Report
 from .report.quantities import Quantity as Quantity
