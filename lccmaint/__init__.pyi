@@ -12,6 +12,8 @@ from .fitting.decision import AgeDecision as AgeDecision
 from .fitting.lifetime import compare_families as compare_families
 from .fitting.lifetime import fit_lifetime as fit_lifetime
 from .fitting.lifetime import pooled_fit as pooled_fit
+from .fitting.mean_cumulative import mean_cumulative as mean_cumulative
+from .fitting.mean_cumulative import trend_test as trend_test
 from .fitting.own_ages import OwnAges as OwnAges
 from .fitting.wear import fit_gamma_process as fit_gamma_process
 from .models.age import AgeReplacement as AgeReplacement
