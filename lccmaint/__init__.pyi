@@ -15,6 +15,7 @@ from .fitting.lifetime import pooled_fit as pooled_fit
 from .fitting.mean_cumulative import mean_cumulative as mean_cumulative
 from .fitting.mean_cumulative import trend_test as trend_test
 from .fitting.own_ages import OwnAges as OwnAges
+from .fitting.repair_costs import fit_repair_costs as fit_repair_costs
 from .fitting.repairs import compare_repairs as compare_repairs
 from .fitting.repairs import fit_repairs as fit_repairs
 from .fitting.wear import fit_gamma_process as fit_gamma_process
