@@ -16,6 +16,9 @@ from .fitting.mean_cumulative import mean_cumulative as mean_cumulative
 from .fitting.mean_cumulative import trend_test as trend_test
 from .fitting.own_ages import OwnAges as OwnAges
 from .fitting.repair_costs import fit_repair_costs as fit_repair_costs
+from .fitting.repair_plan import forecast_repairs as forecast_repairs
+from .fitting.repair_plan import repairs_by_age as repairs_by_age
+from .fitting.repair_plan import replacement_age as replacement_age
 from .fitting.repairs import compare_repairs as compare_repairs
 from .fitting.repairs import fit_repairs as fit_repairs
 from .fitting.wear import fit_gamma_process as fit_gamma_process
