@@ -15,6 +15,7 @@ from .fitting.lifetime import pooled_fit as pooled_fit
 from .fitting.mean_cumulative import mean_cumulative as mean_cumulative
 from .fitting.mean_cumulative import trend_test as trend_test
 from .fitting.own_ages import OwnAges as OwnAges
+from .fitting.ratings import fit_ratings as fit_ratings
 from .fitting.repair_costs import fit_repair_costs as fit_repair_costs
 from .fitting.repair_plan import forecast_repairs as forecast_repairs
 from .fitting.repair_plan import repairs_by_age as repairs_by_age
