@@ -43,6 +43,7 @@ from .models.fleet.practices import cheaper_practice as cheaper_practice
 from .models.fleet.practices import cost_per_usage as cost_per_usage
 from .models.fleet.simulation import simulate_fleet as simulate_fleet
 from .models.group import GroupReplacement as GroupReplacement
+from .models.imperfect_repair import ImperfectRepair as ImperfectRepair
 from .models.inspection import PeriodicInspection as PeriodicInspection
 from .models.inspection import SequentialInspection as SequentialInspection
 from .models.markov.decision import MarkovDecisionProcess as MarkovDecisionProcess
