@@ -47,6 +47,7 @@ from .models.imperfect_repair import ImperfectRepair as ImperfectRepair
 from .models.inspection import PeriodicInspection as PeriodicInspection
 from .models.inspection import SequentialInspection as SequentialInspection
 from .models.markov.decision import MarkovDecisionProcess as MarkovDecisionProcess
+from .models.markov.graded import GradedInspection as GradedInspection
 from .models.markov.inspection import MarkovInspection as MarkovInspection
 from .models.minimal_repair import MinimalRepair as MinimalRepair
 from .models.opportunity import OpportunityAgeReplacement as OpportunityAgeReplacement
