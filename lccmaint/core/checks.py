@@ -72,6 +72,8 @@ def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
 
 def pick(value: ArrayLike, shape: tuple[int, ...], index: Any) -> Any:
     """The entries at a flat index once `value` is broadcast to `shape`; one number stays one."""
+    if isinstance(value, np.ndarray) and value.ndim == 1 and value.shape == shape:
+        return value[index]
     return np.broadcast_to(value, shape).flat[index] if np.ndim(value) else value
 
 

@@ -55,6 +55,15 @@ def require_discounting(rate: ArrayLike, name: str = "discount_rate") -> FloatAr
     return checked
 
 
+def refuse_absurd(discount_rate: float, failure_worth: float) -> None:
+    """Refuse a rate of 100 % or more at which a failure, worth this much today, is rounded away."""
+    if discount_rate >= 1 and failure_worth < 1e-7:
+        raise InputError(
+            f"discount_rate {discount_rate:g} means {discount_rate:,.0%} per unit of time, which "
+            "discounts a failure to almost nothing. Give the rate as a fraction, such as 0.05"
+        )
+
+
 def annual(cost_rate: ArrayLike, r: ArrayLike) -> FloatArray:
     """The equivalent annual cost, i times the present value, of a cost rate, r times it."""
     return plain(np.multiply(cost_rate, special.exprel(r)))

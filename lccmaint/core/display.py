@@ -7,6 +7,7 @@ themselves are never rounded. pandas is loaded only by `to_frame`.
 import dataclasses
 import inspect
 import numbers
+import re
 from collections.abc import Mapping
 from html import escape
 from itertools import islice
@@ -139,12 +140,18 @@ def brief(value: Any) -> str:
         first = ", ".join(map(brief, values[:3]))
         return f"[{first}, ..., {brief(values[-1])}] ({len(values):,} values)"
     if hasattr(value, "dist") and hasattr(value, "kwds"):  # A frozen SciPy distribution.
+        if hasattr(value, "source"):
+            return brief(value.source)
         return f"{value.dist.name}({', '.join([*map(brief, value.args), *_pairs(value.kwds)])})"
     if inspect.isroutine(value):
         return f"<function {value.__name__.strip('<>')}>"
     if type(value).__repr__ is object.__repr__:
         return f"<{type(value).__name__}>"
-    return repr(value) if isinstance(value, str) else " ".join(str(value).split())
+    return repr(value) if isinstance(value, str) else _one_line(str(value))
+
+
+def _one_line(text: str) -> str:
+    return re.sub(r"(?<=[(\[]) |,? (?=[)\]])", "", " ".join(text.split()))
 
 
 def _pairs(values: Mapping[str, Any]) -> list[str]:

@@ -1,4 +1,4 @@
-"""Any frozen continuous SciPy distribution, as a lifetime T.
+"""Any continuous SciPy distribution, as a lifetime T.
 
 A life is positive. A distribution with mass below zero, such as the normal, is conditioned on
 T > 0: its survival function is S(t) / S(0). Grids and quadrature panels come from the quantiles,
@@ -19,6 +19,7 @@ from scipy import special, stats
 from lccmaint.core.checks import FloatArray, common_shape, finite, pick
 from lccmaint.core.discounting import discount
 from lccmaint.core.display import brief
+from lccmaint.core.distributions import as_frozen
 from lccmaint.core.quadrature import Antiderivative, gauss, integrate
 from lccmaint.errors import InputError
 
@@ -45,13 +46,7 @@ class Lifetime:
         if isinstance(frozen, Lifetime):
             vars(self).update(vars(frozen), name=name)
             return
-        if isinstance(frozen, stats.rv_continuous) and not frozen.numargs:
-            frozen = frozen()
-        if not isinstance(getattr(frozen, "dist", None), stats.rv_continuous):
-            raise InputError(
-                f"{name} must be a frozen continuous scipy.stats distribution, such as "
-                f"stats.weibull_min(3, scale=20), not {type(frozen).__name__}"
-            )
+        frozen = as_frozen(frozen, name)
         self.frozen, self.name, self._family = frozen, name, frozen.dist
         keys = [*(self._family.shapes or "").replace(",", " ").split(), "loc", "scale"]
         given = {"loc": 0, "scale": 1} | dict(zip(keys, frozen.args, strict=False)) | frozen.kwds
@@ -77,6 +72,15 @@ class Lifetime:
         """SciPy's name for the kind of distribution."""
         return self._family.name
 
+    @cached_property
+    def components(self) -> list[tuple[float, "Lifetime"]]:
+        """The weight and lifetime of each part of a mixture; of any other, just itself."""
+        if not hasattr(self._family, "components"):
+            return [(1.0, self)]
+        parts = zip(self._family.source.weights, self._family.components, strict=True)
+        kept = [(weight * part.sf(0) / self._kept, part) for weight, part in parts]
+        return [(weight, Lifetime(part, self.name)) for weight, part in kept if weight > 0]
+
     def single(self) -> "Lifetime":
         """This lifetime, refused if its parameters are arrays."""
         if self.shape:
@@ -88,7 +92,10 @@ class Lifetime:
         if not self.shape:
             return self
         part = copy(self)
-        part._place([pick(value, shape, index) for value in self._parameters])
+        for name in ("_parameters", "_ends"):
+            setattr(part, name, [pick(value, shape, index) for value in getattr(self, name)])
+        for name in ("lower", "upper", "_lost", "_kept"):
+            setattr(part, name, pick(getattr(self, name), shape, index))
         part.shape = np.shape(index)
         vars(part).pop("frozen", None)
         return part
@@ -251,7 +258,8 @@ class Lifetime:
     def _place(self, parameters: list[Any]) -> None:
         """Adopt the shapes, loc and scale, and find how much probability lies below zero."""
         self._parameters = parameters
-        self._ends = self._family.support(*parameters[:-2])
+        # Most families have the same ends for all parameters, and one number is quicker.
+        self._ends = [_shared(end) for end in self._family.support(*parameters[:-2])]
         lower, self.upper = self._family.support(*parameters)
         self.lower = np.maximum(lower, 0.0)
         self._cut = bool(np.any(lower < 0))
@@ -278,7 +286,7 @@ class Lifetime:
         loc, scale = self._parameters[-2:]
         start, end = self._ends
         with np.errstate(all="ignore"):
-            x = (time - loc) / scale
+            x = (time - loc if loc.any() else time) / scale
             inside = ((x >= start) if "pdf" in method else (x > start)) & (x < end)
             if inside.all():
                 return self._standard(method, x)
@@ -318,6 +326,12 @@ class Lifetime:
             # Once the logarithm is huge, the ratio is rounding noise and no longer matters.
             result = here + np.log(np.where(here > -1e9, ratio, 1) / decay)
         return np.where(np.isnan(result), -np.inf, result)
+
+
+def _shared(values: ArrayLike) -> Any:
+    """The one value that all entries have, or else the array."""
+    values = np.asarray(values)
+    return values.flat[0] if values.size and np.all(values == values.flat[0]) else values
 
 
 def chances_between(below: FloatArray, above: FloatArray) -> FloatArray:

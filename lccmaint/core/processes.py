@@ -47,6 +47,14 @@ class GammaProcess(Result):
         return _first_passage(positive("level", level) / self.scale, scale=1 / self.shape_rate)
 
 
+def gamma_tail(shape: ArrayLike, level: ArrayLike) -> FloatArray:
+    """Q(shape, level), skipping the entries that Chernoff's bound puts within 1e-27 of 0 or 1."""
+    gap = np.sqrt(shape) - np.sqrt(level)
+    tail, near = (gap > 0).astype(float), np.abs(gap) < 8
+    tail[near] = special.gammaincc(*(np.broadcast_to(x, gap.shape)[near] for x in (shape, level)))
+    return tail
+
+
 class _FirstPassage(stats.rv_continuous):
     """First passage of the process with unit shape rate and unit scale."""
 

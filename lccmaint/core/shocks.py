@@ -9,13 +9,17 @@ with Q the upper incomplete gamma ratio.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy import special, stats
+from scipy import stats
 
 from lccmaint.core.checks import FloatArray, non_negative, plain, positive, positive_amount
 from lccmaint.core.display import Result
+from lccmaint.core.processes import gamma_tail
+
+_COUNTS_AT_ONCE = 512
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,12 +63,15 @@ class ShockProcess(Result):
             int(min(_far_above(expected.max(initial=0)), _far_above(scaled.max(initial=0)) / shape))
             + 1
         )
-        counts = np.arange(1, most + 1)
-        chances = stats.poisson.pmf(counts, expected[..., None])
-        chances[..., -1] += stats.poisson.sf(most, expected)
-        passed = special.gammaincc(shape * counts, scaled[..., None])
-        return plain(np.tensordot(chances, passed, axes=(-1, -1)))
+        means, levels = expected.ravel(), scaled.ravel()
+        total = np.outer(stats.poisson.sf(most, means), gamma_tail(shape * most, levels))
+        for first in range(1, most + 1, _COUNTS_AT_ONCE):
+            counts = np.arange(first, min(first + _COUNTS_AT_ONCE, most + 1))
+            likely = (first <= _far_above(means)) & (means <= _far_above(counts[-1]))
+            chances = stats.poisson.pmf(counts, means[likely, None])
+            total[likely] += chances @ gamma_tail(shape * counts[:, None], levels)
+        return plain(total.reshape(expected.shape + scaled.shape))
 
 
-def _far_above(mean: float) -> float:
+def _far_above(mean: Any) -> Any:
     return mean + 10 * np.sqrt(mean) + 40

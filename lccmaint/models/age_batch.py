@@ -20,11 +20,13 @@ from lccmaint.core.lifetime import Lifetime, subdivide
 from lccmaint.core.quadrature import gauss
 
 # Families whose hazard rises at most once, so that there is at most one local minimum.
-_MONOTONE = {"weibull_min", "gamma", "erlang", "expon", "norm", "rayleigh", "uniform", "gumbel_l"}
+_MONOTONE = {"weibull_min", "gamma", "erlang", "expon", "norm", "rayleigh", "uniform"}
+_MONOTONE |= {"gumbel_l", "gompertz"}
 _SIMPLE = _MONOTONE | {"lognorm", "fisk", "logistic", "gamma_process"}
 
 _LOG_ODDS = np.array([-24, -16, -11, -8, -6, -4.5, -3.5, *np.arange(-2.5, 3), 4, 6, 9, 13, 18, 25])
 _BLOCK = 2048
+_LONGEST_STEP = 0.4
 
 Tables = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
 """D and A at each age."""
@@ -69,24 +71,34 @@ def solve_condition(life: Lifetime, r: Any, ratio: FloatArray) -> tuple[FloatArr
         age = _first_guess(life, r, ratio)
         intervals[np.isinf(age)] = np.inf
         index = np.flatnonzero(np.isfinite(age))
-        age = age[index]
+        age, known = age[index], np.full((2, index.size), np.nan)
         for _ in range(10):
             if not index.size:
                 break
             part, rate = life.take(shape, index), pick(r, shape, index)
-            failures, length = integrals(part, rate, age)
+            if (new := np.flatnonzero(np.isnan(known[1]))).size:
+                chosen = index[new]
+                known[:, new] = integrals(
+                    life.take(shape, chosen), pick(r, shape, chosen), age[new]
+                )
+            failures, length = known
             ended = failures + discount(rate, age) * part.sf(age)
             level = (failures + ratio[index] * ended) / length
             target = (failures + ratio[index]) / length
             hazard, later = part.hazard(np.outer([1, 1 + 1e-7], age))
             slope = np.log(later / hazard) / 1e-7
             step = np.log(target / hazard) / slope
-            age = age * np.exp(np.clip(step, -1, 1))
+            last, age = age, age * np.exp(np.clip(step, -1, 1))
             # λ is stationary at the root, so its error is of the order of this step squared.
             done = (slope > 0) & (np.abs(step) * (1 + slope) < 2e-5)
             intervals[index[done]], levels[index[done]] = age[done], level[done]
             going = ~done & (slope > 0) & np.isfinite(step)
-            index, age = index[going], age[going]
+            if going.any():
+                known += _between(part, rate, last, age)
+                # Over a step that is long for how fast the lifetime changes, start afresh.
+                pace = slope + last * (1 / (last - part.lower) + hazard + rate)
+                known[:, ~(np.abs(step) * pace < _LONGEST_STEP)] = np.nan
+            index, age, known = index[going], age[going], known[:, going]
     return intervals, levels
 
 
@@ -127,6 +139,13 @@ def integrals(life: Lifetime, r: Any, ages: FloatArray) -> tuple[FloatArray, Flo
     length = annuity(r, start) + result[1]
     length[1e-16 * annuity(r, end) > 1e-11 * length] = np.nan
     return discount(r, end) * life.cdf(end) + r * result[0], length
+
+
+def _between(life: Lifetime, r: Any, start: FloatArray, end: FloatArray) -> FloatArray:
+    """What D and A gain from one age to another that is close to it."""
+    times, weights = gauss(start, end, 4)
+    weights *= np.exp(-r * times)
+    return np.array([(weights * f(times)).sum(axis=0) for f in (life.pdf, life.sf)])
 
 
 def _condition_table(life: Lifetime, r: float, tables: Tables, ratio: FloatArray) -> FloatArray:
@@ -170,9 +189,10 @@ def _first_guess(life: Lifetime, r: Any, ratio: FloatArray) -> FloatArray:
     hazard = life.pdf(ages) / surviving
     served = np.diff(annuity(r, ages), axis=0, prepend=0.0)
     served[1:] *= np.sqrt(surviving[1:] * surviving[:-1])
-    length = np.cumsum(served, axis=0)
+    running = np.tri(failed.size)  # A product sums down the rows faster than cumsum does.
+    length = running @ served
     gains = np.diff(hazard, axis=0) * np.sqrt(length[1:] * length[:-1])
-    condition = np.cumsum(np.vstack([hazard[0] * length[0] - failed[0], gains]), axis=0)
+    condition = running @ np.vstack([hazard[0] * length[0] - failed[0], gains])
     above, column = (condition > ratio).argmax(axis=0), np.arange(ratio.size)
     low, high = np.maximum(condition[above - 1, column], 1e-300), condition[above, column]
     share = np.log(ratio / low) / np.log(high / low)

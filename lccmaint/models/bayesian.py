@@ -142,12 +142,13 @@ class WeibullBelief(Fixed):
             return posterior(self._scale, log_likelihood, len(shapes), points)
 
         shapes, chances, _ = posterior(self._shape, lambda x: scales_given(x[0])[2][None], 1, 25)
-        require_overlap(chances)
+        require_overlap(self._shape, chances)
         shapes, chances = shapes[chances > 0], chances[chances > 0]
         scales, given, _ = scales_given(shapes)
-        require_overlap(given * chances[:, None])
+        require_overlap(self._scale, given * chances[:, None])
         # A cost changes over a step of 1 / shape in the log of the scale.
         steps = np.diff(np.log(scales.clip(1e-300))) * shapes[:, None]
+        steps[:, 40::41] = 0  # between the components of a mixture
         widest = steps[given[:, 1:] * chances[:, None] > 1e-4].max()
         scales, given, _ = scales_given(shapes, int(41 * np.clip(widest / 0.6, 1, 20)))
         return shapes, scales, given * chances[:, None]
@@ -237,7 +238,7 @@ class GammaRateBelief(Fixed):
             return total
 
         rates, weights, _ = posterior(self._prior, log_likelihood, 1, 301)
-        require_overlap(weights)
+        require_overlap(self._prior, weights)
         return rates[weights > 0], weights[weights > 0]
 
     def _last_level(self, times: FloatArray, readings: FloatArray) -> tuple[FloatArray, FloatArray]:

@@ -17,9 +17,9 @@ from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike
-from scipy import special
-from scipy.interpolate import BSpline, make_interp_spline
+from numpy.typing import ArrayLike, NDArray
+from scipy import sparse, special
+from scipy.interpolate import BSpline
 
 from lccmaint.core.checks import (
     FloatArray,
@@ -30,16 +30,17 @@ from lccmaint.core.checks import (
     positive_amount,
 )
 from lccmaint.core.discounting import annuity, discount
-from lccmaint.core.processes import GammaProcess
+from lccmaint.core.processes import GammaProcess, gamma_tail
 from lccmaint.core.shocks import ShockProcess
+from lccmaint.core.splines import Splines
 from lccmaint.errors import InputError
 from lccmaint.models.control_limit import ControlLimit, ControlLimitPolicy
 from lccmaint.models.net_cost import minimise_net
 
-_DEGREE = 7
 _SHARPEST = 30_000
 _MOST_INSPECTIONS = 1_000_000
-_BATCH = 100
+_FEWEST_AT_ONCE, _MOST_AT_ONCE = 8, 48
+_MARGIN = 48  # levels, over which the end of a spline ceases to matter
 
 
 class ConditionBased(ControlLimitPolicy):
@@ -74,6 +75,7 @@ class ConditionBased(ControlLimitPolicy):
             )
         self.process = process
         self.failure_level = positive_amount("failure_level", failure_level)
+        self._level_splines: dict[int, Splines] = {}
         if self.failure_level / process.scale > _SHARPEST:
             raise InputError(
                 "the process has too little spread to resolve: its variance over its mean, "
@@ -98,10 +100,12 @@ class ConditionBased(ControlLimitPolicy):
         interval, limit = np.broadcast_arrays(interval, limit)
         rates = np.full(interval.shape, self._never)
         distinct = np.unique(interval[np.isfinite(interval)])
-        for each, (at_once, cycle) in zip(distinct, self._cycles(distinct), strict=True):
-            here = interval == each
+        for batch in _batches(distinct):
+            at_once, cycles = self._cycles(distinct[batch], self._in_level())
+            here = np.isin(interval, distinct[batch])
+            which = np.searchsorted(distinct[batch], interval[here])
             odds = special.logit(limit[here] / self.failure_level).clip(*self._odds[[0, -1]])
-            rates[here] = np.where(limit[here] > 0, np.divide(*cycle(odds).T), at_once)
+            rates[here] = np.where(limit[here] > 0, _rates_at(cycles, odds, which), at_once[which])
         return plain(np.maximum(rates, 0))
 
     def best_limit(self, interval: ArrayLike) -> FloatArray:
@@ -114,13 +118,6 @@ class ConditionBased(ControlLimitPolicy):
         never = ControlLimit(np.inf, self.failure_level, self._never)._discounted(self._r)
         if not self._may_pay():
             return never
-        # The valleys lie where a whole number of intervals fits in a life, and are as narrow
-        # as the life is certain.
-        failed = self._tables[0](self._times)[:, -1]
-        early, median, late = np.interp([0.16, 0.5, 0.84], failed, self._times)
-        spread = min((late - early) / (2 * median), 0.25)
-        start, end = median * spread / 2, self._times[-1]
-        grid = np.geomspace(start, end, int(3 * np.log(end / start) / spread))
         gross = self._r * self.preventive_cost
         blur = 1e-8 * self._never + 1e-11 * gross
 
@@ -129,85 +126,134 @@ class ConditionBased(ControlLimitPolicy):
             rates = self._profile(intervals)[1]
             return rates - np.clip(rates - self._never, -blur, blur)
 
-        interval = minimise_net(cost, grid, never=self._never, gross=10 * gross).interval
+        interval = minimise_net(cost, self._grid(), never=self._never, gross=10 * gross).interval
         if interval == np.inf:
             return never
-        limit, cost_rate = self._profile(np.array([interval]))[:, 0].tolist()
+        limit = float(self.best_limit(interval))
+        cost_rate = float(self.cost_rate(interval, limit))
         return ControlLimit(interval, limit, cost_rate)._discounted(self._r)
+
+    def _grid(self) -> FloatArray:
+        """Intervals that show each valley of the cost.
+
+        The valleys lie where a whole number of intervals fits in a life, and are as narrow as the
+        life is certain. Between them the cost is smooth.
+        """
+        failed = self._in_time.design(self._times) @ self._tables[0][:, -1]
+        marks = np.interp([1e-9, 0.16, 0.5, 0.84, 1 - 1e-6], failed, self._times)
+        earliest, early, median, late, latest = marks
+        spread = min((late - early) / (2 * median), 0.25)
+        start, end = median * spread / 2, self._times[-1]
+        grid = np.geomspace(start, end, int(3 * np.log(end / start) / spread))
+        fits = np.floor(latest / grid) >= earliest / grid
+        fits[:: max(int(0.15 / spread), 1)] = fits[-1] = True
+        if self.downtime_cost is None:
+            # No cycle outlasts a life, and each interval ends in an inspection or a failure.
+            each = min(self.inspection_cost, self.failure_cost - self.preventive_cost)
+            floor = self._never * self.preventive_cost / self.failure_cost
+            floor = floor + each * discount(self._r, grid) / annuity(self._r, grid)
+            known = self._profile(np.array([max(earliest, start), early / 2]))[1].min()
+            fits &= (floor <= known) | (grid > early / 2)
+        return grid[fits]
 
     def _profile(self, intervals: FloatArray) -> FloatArray:
         """The best limit for each interval, and its cost rate."""
-        found = []
-        for at_once, cycle in self._cycles(intervals):
-            odds = self._odds
-            for _ in range(4):
-                rates = np.divide(*cycle(odds).T)
-                best = rates.argmin()
-                limit, least = self.failure_level * special.expit(odds[best]), rates[best]
-                odds = np.linspace(odds[max(best - 1, 0)], odds[min(best + 1, len(odds) - 1)], 41)
+        found = np.empty((2, len(intervals)))
+        for batch in _batches(intervals):
+            splines = self._in_level(intervals[batch].max())
+            at_once, cycles = self._cycles(intervals[batch], splines)
+            odds, each = np.tile(splines.points, (len(batch), 1)), np.arange(len(batch))
+            rates = np.divide(*np.moveaxis(cycles(splines.points), -1, 0)).T
+            never = rates[:, -1]
+            for _ in range(3):
+                sides = (rates.argmin(axis=1) + np.array([[-1], [1]])).clip(0, odds.shape[1] - 1)
+                odds = np.linspace(*odds[each, sides], 41, axis=1)
+                rates = _rates_at(cycles, odds, each[:, None])
+            limit = self.failure_level * special.expit(odds[each, rates.argmin(axis=1)])
+            least = rates.min(axis=1)
             # Where the cost is flat to an end of the range, that end is the plainer rule.
-            for end, rate in (self.failure_level, np.divide(*cycle(self._odds[-1]))), (0, at_once):
-                if rate <= least + 1e-8 * abs(least):
-                    limit, least = end, rate
-            found.append((limit, least))
-        return np.reshape(found, (-1, 2)).T
+            for end, rate in (self.failure_level, never), (0, at_once):
+                flat = rate <= least + 1e-8 * np.abs(least)
+                limit, least = np.where(flat, end, limit), np.where(flat, rate, least)
+            found[:, batch] = limit, least
+        return found
 
-    def _cycles(self, intervals: FloatArray) -> Iterator[tuple[float, BSpline]]:
+    def _in_level(self, interval: float = np.inf) -> Splines:
+        """Splines over the levels, from the first at which failure within `interval` is possible.
+
+        Below it every interval costs the same, so the best limit is no lower.
+        """
+        within = np.array([min(interval, self._times[-1])])
+        failing = (self._in_time.design(within) @ self._tables[0])[0, ::-1]
+        first = np.argmax(np.abs(failing) > 1e-19) - _MARGIN
+        first = max(int(first) // _MARGIN * _MARGIN, 0)
+        if first not in self._level_splines:
+            self._level_splines[first] = Splines(self._odds[first:])
+        return self._level_splines[first]
+
+    def _cycles(self, intervals: FloatArray, splines: Splines) -> tuple[FloatArray, BSpline]:
         """For each interval, the cost rate at limit 0, and cost and length against the log odds."""
-        passed, passed_for = self._tables
-        end = self._times[-1]
-        for first in range(0, len(intervals), _BATCH):
-            interval = intervals[first : first + _BATCH, None]
-            if self.downtime_cost is None:
-                interval = np.minimum(interval, end)
-            within = np.minimum(interval, end)
-            beyond = discount(self._r, end) * annuity(self._r, interval - within)
-            # The levels are symmetric, so the margin L − x is the same list reversed.
-            one = self._interval(
-                interval, passed(within[:, 0])[:, ::-1], passed_for(within[:, 0])[:, ::-1] + beyond
-            )
-            parts = np.stack([np.transpose(one.cost), np.transpose(one.length)], axis=-1)
-            basis = np.array([self._inspections(each) for each in interval[:, 0]])
-            starts = 1 + basis.sum(axis=1) - (basis @ passed.c).T
-            density = make_interp_spline(self._odds, starts, _DEGREE)(self._odds, 1)
-            total = make_interp_spline(self._odds, parts * density[..., None], _DEGREE)
-            total = total.antiderivative()
-            renewal = np.array([self.preventive_cost, 0])
-            for index, (new, atom) in enumerate(zip(parts[0], starts[0], strict=True)):
-                coefficients = total.c[:, index] + new * atom + renewal
-                yield np.divide(*(new + renewal)), BSpline(total.t, coefficients, total.k)
+        (passed, discounted), end, count = self._tables, self._times[-1], len(splines.points)
+        within = np.minimum(intervals, end)
+        interval = within if self.downtime_cost is None else intervals
+        beyond = discount(self._r, end) * annuity(self._r, interval - within)
+        # The levels are symmetric, so the margin L − x is the same list reversed. A new asset's
+        # margin comes first.
+        margins = np.append(-1, np.arange(count)[::-1])
+        failed = (self._in_time.design(within) @ passed)[:, margins].T
+        down = (self._in_time.design(within, integral=True) @ discounted)[:, margins].T
+        one = self._interval(interval, failed, down + beyond)
+        parts = np.stack([one.cost, one.length], axis=-1)
+        new, parts = parts[0], parts[1:]
 
-    def _inspections(self, interval: float) -> FloatArray:
+        basis = self._inspections(interval)
+        if 12 * basis.nnz * passed.shape[1] < len(interval) * len(passed) * count:
+            reached = (basis @ passed)[:, -count:]
+        else:  # Frequent inspections touch most of the table, and a dense product is quicker.
+            reached = basis.toarray() @ passed[:, -count:]
+        starts = 1 + basis.sum(axis=1) - reached.T
+        density = splines.curve(splines.fit(starts))(splines.points, 1)
+        total = splines.integral(splines.fit(parts * density[..., None]))
+        renewal = np.array([self.preventive_cost, 0])
+        total += parts[0] * starts[0, :, None] + renewal
+        return np.divide(*(new + renewal).T), splines.curve(total)
+
+    def _inspections(self, intervals: FloatArray) -> sparse.csr_array:
         """The discounted sum of each of the table's basis functions over all inspection times."""
-        passed, count = self._tables[0], self._times[-1] / interval
-        if count > _MOST_INSPECTIONS:
+        if self._times[-1] / intervals.min() > _MOST_INSPECTIONS:
             raise InputError(
-                f"an interval of {interval:g} means over {_MOST_INSPECTIONS:,} inspections in a "
-                "long life; lengthen it, or raise inspection_cost if the optimum led here"
+                f"an interval of {intervals.min():g} means over {_MOST_INSPECTIONS:,} inspections "
+                "in a long life; lengthen it, or raise inspection_cost if the optimum led here"
             )
-        if count <= 1:
-            return np.zeros(len(passed.c))
-        times = interval * np.arange(1, np.ceil(count))
-        basis = BSpline.design_matrix(times, passed.t, _DEGREE, extrapolate=True)
-        return discount(self._r, times) @ basis
+        counts = np.maximum(np.ceil(self._times[-1] / intervals).astype(int) - 1, 0)
+        owner = np.repeat(np.arange(len(intervals)), counts)
+        if not owner.size:
+            return sparse.csr_array((len(intervals), len(self._times)))
+        times = intervals[owner] * (1 + np.arange(owner.size) - (counts.cumsum() - counts)[owner])
+        sums = sparse.csr_array(
+            (discount(self._r, times), (owner, np.arange(owner.size))), (len(counts), owner.size)
+        )
+        return sums @ self._in_time.design(times)
 
     @cached_property
     def _never(self) -> float:
-        end = self._times[-1]
-        down = float(self._tables[1](end)[-1])
+        end, down = self._times[-1], float(self._tables[1][-1, -1])
         failure = max(float(discount(self._r, end)) + self._r * down, 0)
         return self._uninspected(float(annuity(self._r, end)) - down, failure)
 
     @cached_property
-    def _tables(self) -> tuple[BSpline, BSpline]:
+    def _in_time(self) -> Splines:
+        return Splines(self._times)
+
+    @cached_property
+    def _tables(self) -> tuple[FloatArray, FloatArray]:
         """P(X(t) >= x) at each level, and its discounted integral, as splines in time."""
-        levels = self.failure_level * special.expit(self._odds)
-        passed = np.vstack([0 * levels, self._exceedance(self._times[1:], levels)])
-        discounted = passed * discount(self._r, self._times)[:, None]
-        return (
-            make_interp_spline(self._times, passed, _DEGREE),
-            make_interp_spline(self._times, discounted, _DEGREE).antiderivative(),
-        )
+        levels, splines = self.failure_level * special.expit(self._odds), self._in_time
+        table = np.vstack([0 * levels, self._exceedance(self._times[1:], levels)])
+        passed = discounted = splines.fit(table)
+        if self._r:
+            discounted = splines.fit(table * discount(self._r, self._times)[:, None])
+        return passed, splines.integral(discounted)
 
     @cached_property
     def _odds(self) -> FloatArray:
@@ -230,9 +276,26 @@ class ConditionBased(ControlLimitPolicy):
     def _exceedance(self, times: FloatArray, levels: FloatArray) -> FloatArray:
         if isinstance(self.process, ShockProcess):
             return self.process.exceedance(times, levels)
-        return self.process.increment(times[:, None]).sf(levels)
+        return gamma_tail(self.process.shape_rate * times[:, None], levels / self.process.scale)
 
 
 def _evenly(steps: FloatArray, points: FloatArray) -> FloatArray:
     """Points one step apart, from a fine table of the number of steps to each."""
     return np.interp(np.linspace(steps[0], steps[-1], int(np.ptp(steps)) + 2), steps, points)
+
+
+def _batches(intervals: FloatArray) -> Iterator[NDArray[np.intp]]:
+    """Positions of intervals of similar length, few enough to be priced together."""
+    order = np.argsort(intervals)
+    while order.size:
+        similar = np.searchsorted(intervals[order], 2 * intervals[order[0]], side="right")
+        batch, order = np.split(order, [np.clip(similar, _FEWEST_AT_ONCE, _MOST_AT_ONCE)])
+        yield batch
+
+
+def _rates_at(cycles: BSpline, odds: FloatArray, which: NDArray[np.intp]) -> FloatArray:
+    """Cost over length at each of `odds`, from the cycle that `which` names."""
+    design = BSpline.design_matrix(odds.ravel(), cycles.t, cycles.k, extrapolate=True)
+    shape = (*odds.shape, cycles.k + 1)
+    terms = cycles.c[design.indices.reshape(shape), which[..., None]]
+    return np.divide(*np.einsum("...k,...kj->j...", design.data.reshape(shape), terms))

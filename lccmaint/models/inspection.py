@@ -18,7 +18,7 @@ from numpy.typing import ArrayLike
 from scipy import linalg
 
 from lccmaint.core.checks import FloatArray, amount, positive
-from lccmaint.core.discounting import annual, annuity, discount, require_discounting
+from lccmaint.core.discounting import annual, annuity, discount, refuse_absurd, require_discounting
 from lccmaint.core.display import MONEY, TIME
 from lccmaint.core.fixed import Fixed
 from lccmaint.core.lifetime import Lifetime
@@ -54,6 +54,7 @@ class _HiddenFailure(Fixed):
         self._uptime = float(self._service.values[-1]) if self._r else self._life.mean
         if self._uptime == np.inf:
             raise InputError("lifetime has no finite mean, so it needs a discount_rate above zero")
+        refuse_absurd(self.discount_rate, 1 - self._r * self._uptime)
 
     def _price(self, inspections: FloatArray, length: FloatArray) -> Cycle:
         cost = (
@@ -182,6 +183,8 @@ class SequentialInspection(_HiddenFailure):
         best = Schedule(
             np.array([periodic.interval] * (periodic.interval < np.inf)), periodic.cost_rate
         )
+        if self._never() < 1e-13 * (self._r * self.failure_cost + self.downtime_cost):
+            return best  # Any saving would be rounding error.
         end = life.upper if life.upper < np.inf else life.isf(1e-8)
         end = float(min(end, 20 / self._r if self._r else np.inf))
         base = np.append(life.grid(), life.ppf(np.linspace(0, 1, 200)[1:-1]))

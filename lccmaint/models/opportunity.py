@@ -48,7 +48,8 @@ class _OpportunityPolicy(IntervalPolicy):
         discount_rate: float = 0.0,
     ) -> None:
         super().__init__(amount("discount_rate", discount_rate))
-        self.lifetime, self._life = lifetime, Lifetime(lifetime).single()
+        self._life = Lifetime(lifetime).single()
+        self.lifetime = self._life.frozen
         self.opportunity_rate = positive_amount("opportunity_rate", opportunity_rate)
         self.preventive_cost = amount("preventive_cost", preventive_cost)
         self.failure_cost = amount("failure_cost", failure_cost)

@@ -14,7 +14,7 @@ from scipy import special
 from scipy.interpolate import make_interp_spline
 
 from lccmaint.core.checks import FloatArray, Function, amount, positive_amount
-from lccmaint.core.discounting import annuity, discount
+from lccmaint.core.discounting import annuity, discount, refuse_absurd
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.policy import Cycle, IntervalPolicy
 from lccmaint.errors import InputError
@@ -34,7 +34,21 @@ def proper(prior: Any, name: str) -> Lifetime:
 def posterior(
     prior: Lifetime, log_likelihood: Function, rows: int, points: int
 ) -> tuple[FloatArray, FloatArray, FloatArray]:
-    """Points and their probabilities for several likelihoods, one a row, and each log evidence."""
+    """Points and their probabilities for several likelihoods, one a row, and each log evidence.
+
+    The quantiles of a mixture jump between its modes, so each component has `points` of its own.
+    """
+    shares, parts = zip(*prior.components, strict=True)
+    found = (_posterior(part, log_likelihood, rows, points) for part in parts)
+    values, weights, evidence = map(np.array, zip(*found, strict=True))
+    evidence += np.log(shares)[:, None]
+    weights *= special.softmax(evidence, axis=0)[..., None]
+    return np.hstack(list(values)), np.hstack(list(weights)), special.logsumexp(evidence, axis=0)
+
+
+def _posterior(
+    prior: Lifetime, log_likelihood: Function, rows: int, points: int
+) -> tuple[FloatArray, FloatArray, FloatArray]:
     low, high = np.full(rows, -_FARTHEST), np.full(rows, _FARTHEST)
     for _ in range(60):
         scores = np.linspace(low, high, points, axis=1)
@@ -54,8 +68,9 @@ def posterior(
     return values, weights, special.logsumexp(heights, axis=1) + np.log(step)
 
 
-def require_overlap(weights: FloatArray) -> None:
+def require_overlap(prior: Lifetime, weights: FloatArray) -> None:
     """Refuse a posterior that is pressed against the end of its prior's range."""
+    weights = weights.reshape(-1, weights.shape[-1] // len(prior.components))
     if max(weights[..., 0].sum(), weights[..., -1].sum()) > 1e-6:
         raise InputError(
             "the data are all but impossible under the prior: check units, or widen it"
@@ -98,6 +113,8 @@ class UncertainReplacement(IntervalPolicy):
         self.failure_cost = amount("failure_cost", failure_cost)
         self.block = block
         self._log_times = _resolving(families)
+        worth = sum(each.weights @ discount(self._r, each.life) for each in families)
+        refuse_absurd(self.discount_rate, worth)
         mean = np.zeros(len(self._log_times))
         for family in families:
             if (likely := family.weights > 1e-10).any():
@@ -120,21 +137,17 @@ class UncertainReplacement(IntervalPolicy):
             curve = make_interp_spline(self._log_times, heights * worth * times, 7)
             return curve.antiderivative()(self._log_times) + heights[0] * times[0]
 
-        if block:
-            surviving, length = np.ones(1), annuity(self._r, times)
-            failed = worth * failures + (self._r * integral(failures) if self._r else 0)
-        else:
-            surviving = 1 - failures
-            length = integral(surviving)
-            failed = np.maximum(1 - self._r * length - worth * surviving, 0)
+        failed = worth * failures + (self._r * integral(failures).clip(0) if self._r else 0)
+        surviving = np.ones(1) if block else 1 - failures
+        length = annuity(self._r, times) if block else integral(surviving)
         return (self.failure_cost * failed + self.preventive_cost * worth * surviving) / length
 
     def _cycle(self, interval: FloatArray) -> Cycle:
         log_time = np.log(interval).clip(*self._log_times[[0, -1]])
-        return Cycle(self._mean(log_time) * (1 + self._middle / interval), 1.0)
+        return Cycle(self._mean(log_time).clip(0) * (1 + self._middle / interval), 1.0)
 
     def _never(self) -> float:
-        return float(self._mean(self._log_times[-1]))
+        return max(float(self._mean(self._log_times[-1])), 0.0)
 
     def _grid(self) -> FloatArray:
         return np.exp(self._log_times)

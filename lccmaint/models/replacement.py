@@ -32,7 +32,8 @@ class ReplacementPolicy(IntervalPolicy):
         initial_cost: ArrayLike = 0.0,
     ) -> None:
         super().__init__(discount_rate, initial_cost)
-        self.lifetime, self._life = lifetime, Lifetime(lifetime)
+        self._life = Lifetime(lifetime)
+        self.lifetime = lifetime if isinstance(lifetime, Lifetime) else self._life.frozen
         self.preventive_cost = plain(non_negative("preventive_cost", preventive_cost))
         self.failure_cost = plain(non_negative("failure_cost", failure_cost))
         self._shape = self._broadcast()

@@ -20,9 +20,10 @@ from typing import Any, Literal
 import numpy as np
 from scipy import fft, stats
 
-from lccmaint.core.checks import FloatArray, Function, amount, finite, whole_number
+from lccmaint.core.checks import FloatArray, Function, amount, finite, positive, whole_number
 from lccmaint.core.discounting import annuity, capital_recovery, discount, present_worth
 from lccmaint.core.display import MONEY, TIME, Table
+from lccmaint.core.distributions import as_frozen
 from lccmaint.core.fixed import Fixed
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.renewal import RenewalFunction
@@ -250,6 +251,7 @@ class StepwiseBlockReplacement(_Stepwise):
 
 def widen(lifetime: Any, factor: float) -> Any:
     """A life with the same mean and `factor` times the spread: normal if it was, or else gamma."""
+    lifetime, factor = as_frozen(lifetime), positive("factor", factor)
     mean, sd = lifetime.mean(), factor * lifetime.std()
     if lifetime.dist.name == "norm":
         return stats.norm(mean, sd)

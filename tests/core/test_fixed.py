@@ -10,7 +10,8 @@ from lccmaint.core.fixed import Fixed
 
 
 def test_every_model_is_fixed_or_frozen():
-    classes = [getattr(lm, name) for name in lm.__all__ if name[0].isupper() and name != "Report"]
+    classes = [getattr(lm, name) for name in lm.__all__ if name[0].isupper()]
+    classes = [each for each in classes if each.__module__.split(".")[1] in ("core", "models")]
     assert len(classes) > 20
     for each in classes:
         assert issubclass(each, Fixed) or each.__dataclass_params__.frozen, each

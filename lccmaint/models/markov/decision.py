@@ -9,7 +9,7 @@ Without discounting the long-run average cost per period is minimised instead.
 """
 
 from collections.abc import Hashable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -17,12 +17,20 @@ from numpy.typing import ArrayLike
 from scipy import sparse
 
 from lccmaint.core.checks import FloatArray, amount, finite, single
+from lccmaint.core.discounting import require_discounting
 from lccmaint.core.display import COUNT, MONEY
 from lccmaint.core.fixed import Fixed
 from lccmaint.core.rounding import EXACT, rescaled_note, rounding_explains, rows_explained
 from lccmaint.core.search import Priced
 from lccmaint.errors import InputError
-from lccmaint.models.markov.iteration import Choices, Indices, evaluate, improve, require_settled
+from lccmaint.models.markov.iteration import (
+    Choices,
+    Indices,
+    evaluate,
+    improve,
+    least_mean,
+    require_settled,
+)
 from lccmaint.models.markov.programme import best_shares
 from lccmaint.models.named import by_name
 
@@ -46,8 +54,18 @@ class MarkovPolicy(Priced):
     present_value: FloatArray = field(metadata=MONEY)
     improvements: int = field(default=0, repr=False, metadata=COUNT)
 
+    def __getattribute__(self, name: str) -> Any:
+        # The field is kept, because stored results have it.
+        if name == "present_value" and vars(self).get("_r") == 0:
+            require_discounting(0.0)
+        return super().__getattribute__(name)
+
+    def _shown(self) -> dict[str, Any]:
+        names = ["cost_rate", *["present_value"] * bool(self._r), "equivalent_annual_cost"]
+        return {name: getattr(self, name) for name in names}
+
     def _columns(self) -> dict[str, Any]:
-        return {"state": self.states, "action": self.actions} | super()._columns()
+        return {"state": self.states, "action": self.actions} | self._shown()
 
     def action(self, state: Name) -> Name:
         """The name of the action to take in the named `state`."""
@@ -167,10 +185,14 @@ class MarkovDecisionProcess(Fixed):
         # Below this, 1 − α is too near rounding error to tell two actions apart.
         if 0 < self.discount_rate < 1e-8:
             raise InputError(f"discount_rate must be 0, or at least 1e-8, not {discount_rate!r}")
-        moves = sparse.csr_array(transitions, dtype=float, copy=True)
+        moves = sparse.csr_array(transitions, dtype=float)
         if moves.ndim != 2 or 0 in moves.shape:
             raise InputError("a decision process needs at least one state with an action")
         rows, size = moves.shape
+        # A copy of our own, with short indices because the search is bound by memory traffic.
+        short = np.int32 if max(moves.nnz, size) < 2**31 else np.int64
+        parts = moves.data.copy(), moves.indices.astype(short), moves.indptr.astype(short)
+        moves = sparse.csr_array(parts, shape=moves.shape)
         state, action = np.array(state_indices), np.array(action_indices)
         try:
             cost = np.array(costs, dtype=float)
@@ -272,7 +294,10 @@ class MarkovDecisionProcess(Fixed):
         """
         scores, begin = self._scores(condition), self._start(start)
         costs = self._visible_costs(begin)
-        budget, least = _bound("budget", budget), self._least(begin, self._choices.costs)
+        budget, least = (
+            _bound("budget", budget),
+            least_mean(self._choices, begin, self._choices.costs),
+        )
         if not budget >= (least - 1e-9 * abs(least)) * self._annualising:
             raise InputError(
                 f"budget {budget:,.10g} is infeasible: the least that would do is "
@@ -280,7 +305,7 @@ class MarkovDecisionProcess(Fixed):
             )
         ceiling = float(np.clip(budget / self._annualising, least, costs.max()))
         plan = self._constrained(begin, costs, scores, -scores, (costs, ceiling))
-        most = -self._least(begin, -scores)
+        most = -least_mean(self._choices, begin, -scores)
         if plan.condition < most - 1e-9 * abs(most):
             return plan
         # The budget does not bind, so spend no more than the best condition needs.
@@ -294,7 +319,7 @@ class MarkovDecisionProcess(Fixed):
         `start` is as for `best_condition`.
         """
         scores, begin = self._scores(condition), self._start(start)
-        floor, most = _bound("floor", floor), -self._least(begin, -scores)
+        floor, most = _bound("floor", floor), -least_mean(self._choices, begin, -scores)
         if not floor <= most + 1e-9 * abs(most):
             raise InputError(
                 f"floor {floor:,.10g} is infeasible: the best mean condition at any cost is "
@@ -316,21 +341,13 @@ class MarkovDecisionProcess(Fixed):
     def _policy(
         self, rows: Indices, gain: FloatArray, bias: FloatArray, improvements: int = 0
     ) -> MarkovPolicy:
-        actions = tuple(map(self.actions.__getitem__, self._action[rows].tolist()))
+        actions = tuple(np.fromiter(self.actions, dtype=object)[self._action[rows]].tolist())
         if self.discount_rate:
             cost_rate, present_value = self._r * bias, bias
         else:
             cost_rate, present_value = gain, np.where(gain, np.copysign(np.inf, gain), np.nan)
         policy = MarkovPolicy(self.states, actions, cost_rate, present_value, improvements)
         return policy._discounted(self._r)
-
-    def _mean(self, gain: FloatArray, bias: FloatArray) -> FloatArray:
-        """The (discounted) mean per period from each state."""
-        return gain + (1 - self._choices.factor) * bias
-
-    def _least(self, start: FloatArray, prices: FloatArray) -> float:
-        _, gain, bias, _ = improve(replace(self._choices, costs=prices))
-        return float(start @ self._mean(gain, bias))
 
     def _visible_costs(self, start: FloatArray) -> FloatArray:
         """Costs that give every policy its true mean, even if rare transitions are dropped.
@@ -361,7 +378,7 @@ class MarkovDecisionProcess(Fixed):
         mixing = sparse.csr_array((chances, (choices.state, np.arange(len(chances)))))
         chain = mixing @ choices.transitions
         attained = all(
-            abs(start @ self._mean(*evaluate(chain, mixing @ x, choices.factor)) - shares @ x)
+            abs(start @ choices.mean(*evaluate(chain, mixing @ x, choices.factor)) - shares @ x)
             <= 1e-5 * shares @ abs(x) + 1e-9 * abs(x).max()
             for x in (costs, scores)
         )

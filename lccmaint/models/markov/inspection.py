@@ -15,6 +15,7 @@ from scipy import linalg
 
 from lccmaint.core.checks import FloatArray, plain, positive
 from lccmaint.core.discounting import annuity, discount
+from lccmaint.core.policy import Cycle
 from lccmaint.core.search import Optimum
 from lccmaint.errors import InputError
 from lccmaint.models.control_limit import ControlLimit, ControlLimitPolicy
@@ -97,8 +98,8 @@ class MarkovInspection(ControlLimitPolicy):
         )
         return ControlLimit(best.interval, self.states[limit], best.cost_rate)._discounted(self._r)
 
-    def _cost_rates(self, intervals: FloatArray) -> FloatArray:
-        """A row for each interval and a column for each limit."""
+    def _one_interval(self, intervals: FloatArray) -> tuple[FloatArray, Cycle]:
+        """For each interval, I less the discounted moves, and what it adds from each state."""
         # By then failure is certain or discounted away, to rounding error, whatever the rates.
         end = 1 / max(1 / (110 * self._longest_life), self._r / 100)
         within = np.minimum(intervals, end)[:, None]
@@ -112,6 +113,11 @@ class MarkovInspection(ControlLimitPolicy):
         one = self._interval(interval, moved[..., -2] / discount(self._r, within), down)
         leaving, states = -moved[..., :-2], np.arange(len(self.states) - 1)
         leaving[:, states, states] = -np.expm1(exponent[:, states, states])
+        return leaving, one
+
+    def _cost_rates(self, intervals: FloatArray) -> FloatArray:
+        """A row for each interval and a column for each limit."""
+        leaving, one = self._one_interval(intervals)
         # No state leads back, so its number of starts is the same for every limit beyond it.
         starts = np.linalg.inv(leaving)[:, 0]
         cost, length = (

@@ -7,6 +7,7 @@ one that keeps a good bridge good and abandons a failed one does.
 """
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,7 +22,8 @@ Indices = NDArray[np.intp]
 _TIE = 1e-12
 _MOST_IMPROVEMENTS = 20_000
 _MOST_SLIGHT_IMPROVEMENTS = 20
-_LOOKAHEAD = 8
+_MOST_FILL = 30
+_LOOKAHEAD = 4
 _TOO_RARE = (
     "the long-run cost rests on transitions too rare to tell from rounding error: set "
     "probabilities below 1e-10 to zero, or give a discount_rate"
@@ -49,16 +51,29 @@ class Choices:
         rows = np.flatnonzero(prices == self.least(prices)[self.state])
         return rows[np.diff(self.state[rows], prepend=-1) > 0]
 
+    def mean(self, gain: FloatArray, bias: FloatArray) -> FloatArray:
+        """The (discounted) mean per period from each state."""
+        return gain + (1 - self.factor) * bias
+
     def prices(self, values: FloatArray) -> FloatArray:
         """The cost of taking each row now, when the next state is worth `values`."""
-        return self.costs + self.transitions @ (self.factor * values)
+        prices = self.transitions @ (self.factor * values)
+        prices += self.costs
+        return prices
 
 
-def solve(matrix: sparse.csr_array, right: FloatArray) -> FloatArray:
-    """Solve a sparse system, keeping the digits of small entries that stand beside huge ones."""
-    found = _solve_once(matrix, right)
+def solve(matrix: sparse.csr_array, right: FloatArray, in_order: bool = False) -> FloatArray:
+    """Solve a sparse system, keeping the digits of small entries that stand beside huge ones.
+
+    `in_order` says that the matrix is diagonally dominant and needs no reordering.
+    """
+    once = partial(_solve_once, matrix)
+    if in_order:
+        options = {"permc_spec": "NATURAL", "diag_pivot_thresh": 0, "relax": 1, "panel_size": 1}
+        once = linalg.splu(matrix.tocsc(), **options).solve
+    found = once(right)
     if np.abs(found).max() > 1e6 * np.abs(found).min():
-        found += _solve_once(matrix, right - matrix @ found)
+        found += once(right - matrix @ found)
     return found
 
 
@@ -91,11 +106,11 @@ def evaluate(
 ) -> tuple[FloatArray, FloatArray]:
     """Gain and bias of a Markov chain with costs; if discounted, zero and the present value."""
     size = len(costs)
-    flow = sparse.eye_array(size, format="csr") - factor * chain
     gain, bias = np.zeros(size), np.zeros(size)
     if factor < 1:
-        return gain, solve(flow, costs)
+        return gain, _present_values(chain, costs, factor)
 
+    flow = _flow(chain, factor)
     count, group = csgraph.connected_components(chain, connection="strong")
     source, target = chain.nonzero()
     leaks = np.zeros(count, dtype=bool)
@@ -120,6 +135,29 @@ def evaluate(
         gain[passing] = gain[closed[0]] if len(anchors) == 1 else solve(among, onward @ gain)
         bias[passing] = solve(among, costs[passing] - gain[passing] + onward @ bias)
     return gain, bias
+
+
+def _present_values(chain: sparse.csr_array, costs: FloatArray, factor: float) -> FloatArray:
+    """Solve V = c + α P V, using the fact that deterioration runs mostly one way."""
+    # No move leads to the states far past a replacement limit, so they need no equation.
+    is_reached = np.zeros(len(costs), dtype=bool)
+    is_reached[chain.indices] = True
+    # Sorted by their strongly connected components, the others form a block triangular system.
+    group = csgraph.connected_components(chain, connection="strong")[1]
+    states, values = np.flatnonzero(is_reached), np.zeros(len(costs))
+    states = states[np.argsort(group[states], kind="stable")]
+    rows = chain[states]
+    # At worst, an entry fills in across the whole of the block that it leads to.
+    in_order = np.bincount(group)[group][rows.indices].sum() <= _MOST_FILL * rows.nnz
+    if not in_order:
+        states.sort()
+        rows = chain[states]
+    values[states] = solve(_flow(rows[:, states], factor), costs[states], in_order)
+    return np.where(is_reached, values, costs + chain @ (factor * values))
+
+
+def _flow(chain: sparse.csr_array, factor: float) -> sparse.csr_array:
+    return sparse.eye_array(chain.shape[0], format="csr") - factor * chain
 
 
 def require_settled(costs: FloatArray, bias: FloatArray) -> None:
@@ -167,6 +205,12 @@ def improve(
         else:
             policy = np.where(outranked if outranked.any() else better, best, policy)
     raise RuntimeError(f"policy improvement did not settle in {_MOST_IMPROVEMENTS:,} steps")
+
+
+def least_mean(choices: Choices, start: FloatArray, prices: FloatArray) -> float:
+    """The least (discounted) mean price per period, from these shares of the states."""
+    _, gain, bias, _ = improve(replace(choices, costs=prices))
+    return float(start @ choices.mean(gain, bias))
 
 
 def _look_ahead(choices: Choices, values: FloatArray) -> Indices:
