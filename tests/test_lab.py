@@ -42,7 +42,7 @@ def lab(tmp_path):
         )
         browser = playwright.chromium.launch(executable_path=BROWSER, args=QUIET)
         page = browser.new_page(viewport={"width": 1200, "height": 2400})
-        page.set_default_timeout(120_000)
+        page.set_default_timeout(90_000)
         page.goto(f"{server['url']}lab/tree/lesson.ipynb?token={server['token']}")
         yield page
         browser.close()

@@ -61,7 +61,7 @@ class Report(Writer):
             schema = released_schema(notebook) if notebook else Study
             published = FROZEN / "published" / f"{notebook}.yaml"
         parameters = read_parameters(schema, namespace)
-        super().__init__(namespace, parameters.currency)
+        super().__init__(namespace, parameters.sign)
         self.parameters: Any = parameters
         self._ledger = Ledger(published, parameters, dropped=self._current and parameters.own)
         self._preview, self._on_first_page, self._answer = Preview(), False, ""
@@ -165,7 +165,7 @@ class Report(Writer):
             mark = {key: " (default, not your own)" * (key in borrowed) for key in keys}
             columns = {
                 "Main input": [label(p, key) for key in keys],
-                "Value": [key_in_words(p, key, p.currency) + mark[key] for key in keys],
+                "Value": [key_in_words(p, key, p.sign) + mark[key] for key in keys],
             }
             self.table("main_inputs", columns, "")
 
@@ -186,5 +186,6 @@ class Report(Writer):
             content = {"results": self.results, "claims": self._ledger.claims(final=True)}
             content |= {"answer": self._answer, "units": self._units}
             if self._current and self._ledger.applicable:
-                content["scorecard"] = self._ledger.scorecard()
+                content["scorecard"] = score = self._ledger.scorecard()
+                score["words"] = claim_tables.score_in_words(score["items"])
             self._store("results.json", json.dumps(export.plain(content)).encode())

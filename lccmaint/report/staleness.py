@@ -9,7 +9,7 @@ from IPython.core.getipython import get_ipython
 from IPython.display import display
 
 CAUTION = (
-    "**Out of date.** The parameters have changed since {names} {verb} computed, so this output "
+    "**Out of date.** The parameters have changed since `{name}` was computed, so this output "
     "is for the earlier values. Choose *Run All Cells*."
 )
 
@@ -20,8 +20,10 @@ class Watch:
     def __init__(self, shell: Any) -> None:
         self.shell = shell
         self.parameters: dict[str, Any] = {}
-        self.computed: set[str] = set()
+        self.computed = {"report", "p"}  # The cell that starts the watch assigns these.
         self.stale: set[str] = set()
+        self.used: set[str] = set()  # the stale variables that the running cell reads
+        self.next: set[str] = set()  # what is stale once it has run
         self.on_change: Callable[[], None] = lambda: None
 
     def follow(self, keys: Iterable[str], on_change: Callable[[], None]) -> None:
@@ -32,26 +34,28 @@ class Watch:
             self.on_change()
         self.parameters, self.on_change = copy.deepcopy(now), on_change
 
-    def after_cell(self, result: Any) -> None:
-        self.follow(list(self.parameters), self.on_change)
+    def before_cell(self, info: Any) -> None:
+        """Give the caution above the output, and work out what the cell leaves out of date."""
         try:
-            statements = ast.parse(self.shell.transform_cell(result.info.raw_cell)).body
-        except (SyntaxError, AttributeError):
-            return
-        used: set[str] = set()
+            statements = ast.parse(self.shell.transform_cell(info.raw_cell)).body
+        except SyntaxError:
+            statements = []
+        self.used, self.next = set(), set(self.stale)
         for statement in statements:
             read, assigned = _names(statement)
             assigned -= self.parameters.keys()
-            used |= (old := read & self.stale)
             self.computed |= assigned
-            if old:
-                self.stale |= assigned
-            elif result.success:
-                self.stale -= assigned
-        if used:
-            names = ", ".join(f"`{name}`" for name in sorted(used))
-            text = CAUTION.format(names=names, verb="were" if len(used) > 1 else "was")
+            self.used |= (old := read & self.next)
+            self.next = self.next | assigned if old else self.next - assigned
+        if self.used:
+            text = CAUTION.format(name=min(self.used))
             display({"text/markdown": f"> {text}", "text/plain": text}, raw=True)
+
+    def after_cell(self, result: Any) -> None:
+        self.stale = self.next if result.success else self.stale | self.next
+        self.follow(list(self.parameters), self.on_change)
+        if self.used:
+            self.on_change()  # The cell may have written the old answer at the top again.
 
 
 def _names(statement: ast.stmt) -> tuple[set[str], set[str]]:
@@ -77,5 +81,6 @@ def watch(namespace: Any, keys: Iterable[str], on_change: Callable[[], None]) ->
         return
     if not hasattr(shell, "lccmaint_watch"):
         shell.lccmaint_watch = Watch(shell)
+        shell.events.register("pre_run_cell", shell.lccmaint_watch.before_cell)
         shell.events.register("post_run_cell", shell.lccmaint_watch.after_cell)
     shell.lccmaint_watch.follow(keys, on_change)

@@ -17,5 +17,5 @@ def schema_for(key: str) -> type[Study]:
 @functools.cache
 def released_schema(key: str) -> type[Study]:
     """The schema for a notebook of the first release, which uses every key whatever is given."""
-    everything = {"unused": Study.unused, "rests_on": Study.rests_on, "__module__": __name__}
+    everything = {name: vars(Study)[name] for name in ("unused", "rests_on", "sign", "__module__")}
     return type("Parameters", (schema_for(key),), everything)

@@ -43,6 +43,11 @@ class Study(TitleBlock):
         """Whether the study has inputs of its own, and so is no reproduction of a paper."""
         return any(self.declared(key)["role"] != "setting" for key in self.changed())
 
+    @property
+    def sign(self) -> str:
+        """The currency that the report shows."""
+        return self.currency
+
     def unused(self) -> set[str]:
         """The keys that these inputs leave out of the run, such as a built-in example."""
         return set()
@@ -66,7 +71,7 @@ class Study(TitleBlock):
         """The caution on borrowed values, as its lead and its detail."""
         if not (keys := self.borrowed()):
             return None
-        values = "; ".join(f"{key} = {key_in_words(self, key, self.currency)}" for key in keys)
+        values = "; ".join(f"{key} = {key_in_words(self, key, self.sign)}" for key in keys)
         some, them = ("defaults", "them") if len(keys) > 1 else ("a default", "it")
         return (
             f"The answer rests on {some} from the paper or its example, not on your own figures:",
@@ -78,14 +83,14 @@ class Study(TitleBlock):
         rows, unused = [], self.unused()
         for key, value in self.model_dump(mode="json").items():
             declared = self.declared(key)
-            unit = declared["unit"].replace("money", self.currency or "money")
+            unit = declared["unit"].replace("money", self.sign or "money")
             assumed = declared["assumed"]
             if assumed and (key in unused or getattr(self, key) != type(self).default(key)):
                 assumed = ""
             origin = "assumed" if assumed else "given" if key in given else "default"
             rows.append(
                 {"key": key, "meaning": declared["meaning"], "value": value, "unit": unit}
-                | {"words": key_in_words(self, key, self.currency), "used": key not in unused}
+                | {"words": key_in_words(self, key, self.sign), "used": key not in unused}
                 | {"origin": origin, "reason": assumed}
             )
         return rows

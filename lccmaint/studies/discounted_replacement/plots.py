@@ -100,10 +100,12 @@ def policies(
     ax.plot(ages, by_age, label="Replace by age")
     if by_calendar is not None:
         ax.plot(ages, by_calendar, label="Replace by calendar")
-    ax.axhline(never, color=GREY, ls=":", lw=1.2, label="Run to failure")
+    reach = 1.1 * never / best[1]
+    if reach < 6:
+        ax.axhline(never, color=GREY, ls=":", lw=1.2, label="Run to failure")
     ax.set_xlim(0, ages[-1])
     _shade_unreliable(ax, longest)
-    focus(ax, [*by_age, best[1], never], factor=max(2, min(4, 1.15 * never / best[1])))
+    focus(ax, [*by_age, best[1], never], factor=max(2, reach) if reach < 6 else 3)
     mark(ax, *best, report.text("{x[0]:~years}, {x[1]:~money}", x=best), below=True)
     return ax
 
