@@ -36,7 +36,7 @@ STACK = {
     "matplotlib": "matplotlib.figure",
     "lccmaint": "lccmaint.Report",
 }
-FOR_A_BATCH = ["scipy.stats", "pandas", "openpyxl", "IPython.extensions.storemagic"]
+FOR_A_BATCH = ["scipy.stats", "pandas", "IPython.extensions.storemagic"]
 
 _servers: dict[Any, "Server"] = {}
 _lock = threading.Lock()

@@ -26,7 +26,8 @@ INLINE = "module://matplotlib_inline.backend_inline"
 def load_kernel() -> None:
     # Nobody attaches a debugger, and debugpy is slow to import.
     sys.modules["debugpy"] = None  # type: ignore[assignment]
-    load(["ipykernel.kernelapp", "ipykernel.debugger"])
+    load(["ipykernel.kernelapp", "ipykernel.debugger", "tornado.platform.asyncio", "psutil"])
+    load([f"IPython.core.{name}" for name in ("debugger", "oinspect", "completerlib", "logger")])
     del sys.modules["debugpy"]
 
 
@@ -47,10 +48,14 @@ def load(names: list[str]) -> None:
 
 
 def warm_up(key: str) -> None:
-    """Do once what each run of this study would do first: find fonts, and build its schema."""
-    from lccmaint.report import figures
+    """Do once what each run would do first: find fonts and read its schema and claims."""
+    import lccmaint
+    from lccmaint.report import claims, figures
     from lccmaint.report.schemas import schema_for
+    from lccmaint.shipped import study_folder
 
+    load([f"lccmaint.{name}" for name in lccmaint.__all__])
+    claims.read_paper(study_folder(key) / "published.yaml")
     figures.use_style()
     ax = figures.new_axes("x", "y", rows=1, columns=1, height=2)
     ax.plot([0, 1], label="line")

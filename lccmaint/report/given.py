@@ -1,6 +1,7 @@
 """A notebook's parameters, however they got there: papermill, or an edited parameters cell."""
 
 import ast
+import os
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ import yaml
 
 from lccmaint.errors import InputError
 from lccmaint.report import yamlfile
+from lccmaint.report.blocks import OUTPUT_FOLDER
 from lccmaint.report.schemas.base import Study, refuse_unknown
 from lccmaint.report.schemas.fields import find_file
 from lccmaint.report.schemas.title_block import PAGE_KEYS
@@ -65,7 +67,8 @@ def read_parameters(schema: type[Study], namespace: Mapping[str, Any]) -> Study:
     if schema is Study:  # a user's own notebook is free to mean something else by `date`
         values = {key: value for key, value in values.items() if _suits(key, value)}
     folder = Path()
-    if cells and (file := _papermill_file()) and file.is_file():
+    alone = cells and not os.environ.get(OUTPUT_FOLDER)
+    if alone and (file := _papermill_file()) and file.is_file():
         # papermill reads 010 as 8 and keeps the last of two equal keys, so read the file again.
         text = yamlfile.decode(file.read_bytes())
         ours, theirs = yamlfile.load(text) or {}, yaml.safe_load(text) or {}
