@@ -1,7 +1,13 @@
 """The account that every reading of a file gives of itself."""
 
+from collections import Counter
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from lccmaint.records.headings import legible
 
 
 class DataWarning(UserWarning):
@@ -14,6 +20,43 @@ class ColumnRead(NamedTuple):
     name: str
     heading: str
     summary: str
+
+    @classmethod
+    def of(cls, name: str, heading: str, values: Any, unit: str) -> "ColumnRead":
+        """From the column's text, numbers or dates."""
+        filled = values[values != "" if values.dtype == object else ~pd.isna(values)]
+        if not filled.size:
+            return cls(name, legible(heading, 60), "nothing")
+        if values.dtype != object:
+            kind = "dates" if values.dtype.kind == "M" else "numbers"
+            summary = f"{kind} from {cls.shown(filled.min())} to {cls.shown(filled.max())} {unit}"
+        elif len(counts := Counter(filled.tolist())) <= min(6, filled.size - 1):
+            summary = ", ".join(f"{cls.shown(text)} ({n:,})" for text, n in counts.most_common())
+        else:
+            summary = f"text, {len(counts):,} different"
+        empty = f"; {values.size - filled.size:,} empty" * (filled.size < values.size)
+        return cls(name, legible(heading, 60), summary.strip() + empty)
+
+    @staticmethod
+    def shown(value: Any) -> str:
+        """One value as it was understood."""
+        if isinstance(value, str):
+            return legible(value, 30)
+        if pd.isna(value):
+            return ""
+        return str(value)[:10] if isinstance(value, np.datetime64) else f"{value:,.10g}"
+
+
+class Doubt(NamedTuple):
+    """Something found that could change the answer, with what to do about it."""
+
+    kind: str
+    finding: str
+    advice: str
+
+    def in_words(self) -> str:
+        accept = f"If the reading is right, set `accept: [{self.kind}]`." * bool(self.kind)
+        return " ".join(filter(None, (f"{self.finding}.", self.advice, accept)))
 
 
 class LeftOut(NamedTuple):
@@ -54,3 +97,14 @@ class Account:
     columns: list[ColumnRead]
     first_rows: list[list[str]]
     left_out: list[LeftOut]
+
+
+class Accounted:
+    """What was made from a `table`, and shares its account."""
+
+    table: Any
+
+    @property
+    def account(self) -> Account:
+        """What was read, what was left out, and what is in doubt."""
+        return self.table.account

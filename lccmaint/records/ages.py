@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from itertools import pairwise
 from typing import Any
@@ -11,13 +11,16 @@ import numpy as np
 
 from lccmaint.core.checks import FloatArray, positive_amount
 from lccmaint.errors import InputError
-from lccmaint.records.cells import CALENDAR_UNITS_PER_YEAR, UNITS, YEAR, odd_unit, word
+from lccmaint.records.cells import YEAR, reads_as
+from lccmaint.records.headings import quoted
 from lccmaint.records.table import Column, Table
+from lccmaint.records.units import CALENDAR_UNITS_PER_YEAR, UNITS, odd_unit, unit_in, word
 
 AGE_HEADINGS = (
     "time", "age", "duration", "life", "lifetime", "time to failure", "age at failure",
     "current age", "exit age", "operating", "running", "usage", "mileage", "years", "months",
     "weeks", "days", "hours", "km", "kilometres", "kilometers", "miles", "cycles",
+    "kilohours", "kilocycles",
 )  # fmt: skip
 ID = Column(
     "id",
@@ -48,7 +51,8 @@ _COUNT_HEADING = re.compile(
     r"n|no|nr|num|number|units|freq|frequency|anzahl|aantal|(number|no) (of|in) .*|.* count"
 )
 _DATE = re.compile(r"\d{1,4}([-/. ])\w{1,9}\1\d{2,4}(?!\d)")
-_OLDEST_PLAUSIBLE = 200
+_ALSO_WORDS = ("mi", "mo", "hr", "day", "week", "month", "cycle", "minute", "minutes")
+_OLDEST_POSSIBLE, _OLDEST_USUAL = 200, 125
 
 
 def as_date(value: date | str | None) -> date | None:
@@ -65,6 +69,13 @@ def holds_dates(texts: Iterable[str]) -> bool:
     """Whether some cells are filled, and they all look like dates or years."""
     filled = set(texts) - {""}
     return bool(filled) and all(YEAR.fullmatch(text) or _DATE.match(text) for text in filled)
+
+
+def is_date(cell: Any) -> bool:
+    """Whether a cell holds a date with its day."""
+    return (
+        isinstance(cell, str) and len(cell) > 7 and bool(_DATE.match(cell)) and not reads_as(cell)
+    )
 
 
 def looks_like_counts(heading: str, texts: list[str]) -> bool:
@@ -87,6 +98,7 @@ class TimeUnit:
 
     name: str
     per_year: float | None = None
+    assumed: bool = field(default=False, compare=False)
 
     def convert(self, ages: FloatArray) -> FloatArray:
         """The ages in years, or as they are if that was not asked for."""
@@ -111,12 +123,22 @@ def time_unit(
             "different units. Convert them to one."
         )
     odd = [table.heading(name) for name in ages if odd_unit(table.heading(name))]
-    if unit is None and not headed:
-        _refuse_a_unit_named_elsewhere(table)
+    if assumed := unit is None and not headed:
+        for place, units in _units_named_elsewhere(table).items():
+            raise InputError(
+                f"{table.file}: {place} names {' and '.join(units)}, but the heading of the ages "
+                "has no unit. Give all ages in one unit, and state it with `unit`"
+                + f", as in `unit: {units[0]}`" * (len(units) == 1)
+                + "."
+            )
     if unit is not None:
         unit = UNITS.get(word(unit), unit)
         despite = "".join(f", despite the heading {h!r}" for u, h in headed.items() if u != unit)
         table.note(f"Ages are in {unit}, as stated{despite}.")
+        for place, units in _units_named_elsewhere(table).items():
+            if len(units) > 1:
+                finding = f"In {table.file}, {place} names {' and '.join(units)}"
+                table.caution(finding, f"All ages were read as {unit}.", "unit")
     elif odd and (yearly or usage_per_year is not None):
         raise InputError(
             f"{table.file}: the unit in the heading {odd[0]!r} is not one that we know. Name it "
@@ -126,18 +148,24 @@ def time_unit(
         unit = f"the unit of {odd[0]!r}"
     elif headed:
         (unit,) = headed
-        table.note(f"Ages are in {unit}, as the heading says.")
+        source = (
+            "the heading says" if unit_in(headed[unit]) else "their cells or the cell above show"
+        )
+        table.note(f"Ages are in {unit}, as {source}.")
     elif usage_per_year is not None:
         unit = "units of usage"
     else:
         unit = "years"
         for name, values in ages.items():
             table.require(
-                ~(values > _OLDEST_PLAUSIBLE) | (not yearly),
+                ~(values > _OLDEST_POSSIBLE) | (not yearly),
                 name,
                 "is too great for an age in years. Set `unit`, such as `unit: hours`",
             )
         table.note("Ages are taken to be in years, as no unit is stated.")
+        _doubt_years(table, ages, yearly)
+    for name in ages:
+        table.record_unit(name, unit)
 
     per_year = CALENDAR_UNITS_PER_YEAR.get(unit)
     if usage_per_year is not None:
@@ -145,7 +173,7 @@ def time_unit(
             raise InputError(f"{table.file}: ages are in years already. Remove `usage_per_year`.")
         per_year = positive_amount("usage_per_year", usage_per_year)
     elif not yearly or unit == "years":
-        return TimeUnit(unit)
+        return TimeUnit(unit, assumed=assumed)
     if per_year is None:
         raise InputError(
             f"{table.file}: ages are in {unit}, but rates and costs are by the year. Set "
@@ -155,19 +183,43 @@ def time_unit(
     return TimeUnit(unit, per_year)
 
 
-def _refuse_a_unit_named_elsewhere(table: Table) -> None:
-    """Ages would be taken as years, whatever a title or a column of units says."""
-    title = re.findall(r"(?:\bin |[(\[]|units?: ?)(\w{2,})", table.title.casefold())
+def _units_named_elsewhere(table: Table) -> dict[str, list[str]]:
+    """The units other than years that a title or a column of units names, by place."""
+    title = re.findall(r"(?:^(?=\w+$)|\bin |[(\[]|units?: ?)(\w{2,})", table.title.casefold())
     places = {"the text above the header": set(title) & UNITS.keys()}
-    columns = table.glimpses()
+    columns = {source.heading: source.cells.texts for source in table.unread()}
     if "id" in table and word(table.heading("id")) == "unit":
-        columns.append((table.heading("id"), list(table.text("id")[:100])))
-    for heading, texts in columns:
-        if (words := {word(text) for text in texts if text}) <= UNITS.keys():
-            places[f"the column {heading!r}"] = words if words - set("dhy") else set()
-    for place, words in places.items():
-        if (units := sorted({UNITS[each] for each in words})) not in ([], ["years"]):
-            raise InputError(
-                f"{table.file}: {place} names {' and '.join(units)}, but the heading of the ages "
-                "has no unit. Give all ages in one unit, and state it with `unit`."
-            )
+        columns[table.heading("id")] = table.cells("id").texts
+    for heading, texts in columns.items():
+        if len(texts) < 20 and (words := {word(text) for text in texts if text}) <= UNITS.keys():
+            places[f"the column {quoted([heading])}"] = words if words - set("dhy") else set()
+    units = {place: sorted({UNITS[each] for each in words}) for place, words in places.items()}
+    return {place: names for place, names in units.items() if names not in ([], ["years"])}
+
+
+def _doubt_years(table: Table, ages: Mapping[str, FloatArray], yearly: bool) -> None:
+    """Signs that ages of no stated unit are not in years."""
+    name, values = next(iter(ages.items()))
+    source, oldest = table.source(name), np.nanmax(values, initial=0)
+    signs = [f"their number format shows {quoted([mark])}" for mark in source.marks]
+    for text in table.surroundings:
+        # "Every 6 months" gives a period, and "Âge en mois" the unit.
+        words = re.findall(r"(?<![\d-] )\b[^\W\d]{2,}\b", text.casefold())
+        if {UNITS.get(each) for each in words if each not in _ALSO_WORDS} - {None, "years"}:
+            signs.append(f"the file says {quoted([text])}")
+    if source.above and sum(bool(s.above) for s in table.columns()) == 1:
+        signs.append(f"{quoted([source.above])} stands above them")
+    unknown = table.options.columns.get(name) and len(word(source.heading).split()) > 1
+    if yearly and (oldest > _OLDEST_USUAL or (unknown and oldest > 50)):
+        signs.append(f"they reach {oldest:,.4g}")
+    if signs:
+        doubt_years(table, name, signs[0])
+
+
+def doubt_years(table: Table, name: str, sign: str) -> None:
+    """Caution that the ages were taken as years in spite of this `sign`."""
+    table.caution(
+        f"The ages under {quoted([table.heading(name)])} in {table.file} were taken as years, "
+        f"but {sign}",
+        "State their unit, as in `unit: months`, or confirm it with `unit: years`.",
+    )

@@ -1,35 +1,25 @@
-"""Words, numbers, dates and units as people type them."""
+"""A column of cells, and numbers and dates as people type them."""
 
+import calendar
 import re
 import unicodedata
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
+from functools import cached_property
+from itertools import compress
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-CALENDAR_UNITS_PER_YEAR = {"years": 1.0, "months": 12.0, "weeks": 365.25 / 7, "days": 365.25}
-_UNIT_SPELLINGS = {
-    "years": "year yr yrs y jahre jahren jaar jaren ans années años",
-    "months": "month mo mos mth mths mnths monate monaten maanden mois meses",
-    "weeks": "week wk wks wochen weken",
-    "days": "day d tage tagen dagen jours días",
-    "hours": "hour hr hrs h stunden betriebsstunden uren heures horas",
-    "minutes": "minute mins",
-    "kilometres": "kilometre kilometer kilometers km kms",
-    "miles": "mile mi mileage",
-    "cycles": "cycle",
-}
-UNITS = {word: unit for unit, words in _UNIT_SPELLINGS.items() for word in (unit, *words.split())}
-_ODD_UNITS = re.compile(
-    r"\b(0{3}s?|10+|k|thousands?|millions?|quarters|decades|seconds|shifts|starts|operations"
-    r"|revolutions|landings|flights|trips|tonnes|tons)\b"
-)
-_MONEY_SCALES = {
-    "thousands": re.compile(r"\b(1?000s?|k|thousands?|[kt](eur|usd|gbp|chf|sek|nok|dkk))\b"),
-    "millions": re.compile(r"\b(m(?! u$)|mn|mio|mln|millions?|m(eur|usd|gbp|chf|sek|nok|dkk))\b"),
-}
-_SIGNS = {"$": "usd", "€": "eur", "£": "gbp", "¥": "jpy", "₹": "inr"}
+from lccmaint.records.units import UNITS, is_money_unit, money_unit, odd_unit, unit_in, word
+
+__all__ = ["money_unit", "odd_unit", "unit_in", "word"]  # first released from this module
+
+# A workbook's numbers stay floats, because unlike text they are never ambiguous.
+Cell = str | float
 
 
 def _number_pattern(point: str, group: str) -> re.Pattern[str]:
@@ -40,43 +30,116 @@ def _number_pattern(point: str, group: str) -> re.Pattern[str]:
 
 
 NUMBER = {".": _number_pattern(r"\.", ","), ",": _number_pattern(",", ".")}
-CURRENCY = re.compile(r"^([$€£¥₹]) ?| ?([$€£¥₹])$")
+_MARKED = re.compile(r"([-+(]?) ?([^-+(\d.,][^-+(\d]*?)? ?([-(]?[.,]?\d(?:.*\d)?)(.*)")
 _TO_PLAIN = {".": str.maketrans("", "", ", '’"), ",": str.maketrans(",", ".", ". '’")}
 
 YEAR = re.compile(r"(1[6-9]|20)\d\d(\.0)?")
-_CLOCK = re.compile(r"[ T]+(\d{1,2}):(\d\d)(?::(\d\d)(?:\.\d+)?)? ?([ap]m)?$", re.IGNORECASE)
+DAY_ZERO = datetime(1899, 12, 30)  # of a spreadsheet's calendar
+_CLOCK = re.compile(
+    r",?[ T]+(\d{1,2}):(\d\d)(?::(\d\d)(?:[.,]\d+)?)? ?([ap]m)?"
+    r" ?(?:Z|UTC|GMT|(?-i:[A-Z]{2,3}T))? ?(?:([-+])(\d\d?):?(\d\d)?)?$",
+    re.IGNORECASE,
+)
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4})")
 _PLAIN_FORMATS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
+PLACEHOLDER = re.compile(r"(?i)\W+|#.*|n\W?[ad]\W?|nan|nat|null|none|unknown|tb[cd]")
+LETTERS = re.compile(r"[^\W\d_]+")
+_IN_VALUES = {*UNITS, "e", "t", "z", "am", "pm", "utc", "gmt", "cet", "cest"}
+_MONTHS = {name.lower() for name in (*calendar.month_name, *calendar.month_abbr)}
 
 
-def word(text: str) -> str:
-    """The text as a key: its letters and digits in lower case, with one space between words."""
-    folded = unicodedata.normalize("NFKC", text).casefold()
-    return " ".join(re.findall(r"[^\W_]+", folded)) or folded.strip()
+@dataclass(frozen=True, eq=False)
+class Cells:
+    """A column as its distinct cells and an index into them, so that each is parsed once."""
+
+    index: NDArray[Any]
+    values: list[Cell]
+
+    @cached_property
+    def texts(self) -> list[str]:
+        """The distinct cells as text."""
+        return list(map(str, self.values))
+
+    @cached_property
+    def filled(self) -> NDArray[np.bool_]:
+        """Which rows are not empty."""
+        return self.test(bool)
+
+    def __getitem__(self, row: int) -> str:
+        return str(self.values[self.index[row]])
+
+    def test(self, holds: Callable[[Any], Any]) -> NDArray[np.bool_]:
+        """For each row, whether its cell passes."""
+        return np.fromiter(map(holds, self.values), bool, len(self.values))[self.index]
+
+    def take(self, rows: Any) -> "Cells":
+        """These rows, with only the cells that they hold."""
+        index = self.index[rows]
+        held = np.bincount(index, minlength=len(self.values)) > 0
+        if held.all():
+            return Cells(index, self.values)
+        return Cells((np.cumsum(held) - 1)[index], list(compress(self.values, held.tolist())))
 
 
-def unit_in(heading: str) -> str | None:
-    """The unit that a heading names, as in "Age (years)", "age_h" or "Operating hours"."""
-    words = word(heading).split()
-    found = [
-        UNITS[part] for part in words if part in UNITS and (len(part) > 1 or part == words[-1])
-    ]
-    return found[-1] if found else None
-
-
-def odd_unit(heading: str) -> bool:
-    """Whether a heading has a unit that we cannot take, as in "Age (starts)" or "1000 km"."""
-    if _ODD_UNITS.search(word(heading)):
+def is_value(cell: Cell) -> bool:
+    """Whether a cell looks like a number or a date, and not like a name or a sentence."""
+    if not isinstance(cell, str):
         return True
-    return bool(re.search(r"[(\[].*\w.*[)\]]", heading)) and unit_in(heading) is None
+    if cell.isalpha() or cell.isdigit():
+        return cell.isdigit()
+    numbers, words = re.findall(r"\d+", cell), LETTERS.findall(cell.lower())
+    if not numbers or not words:
+        return bool(numbers)
+    if len(numbers) > 1 and _MONTHS.intersection(words):
+        return len(words) < 4
+    return is_money_unit(split_mark(cell)[1]) or (cell[0].isdigit() and set(words) <= _IN_VALUES)
 
 
-def money_unit(text: str) -> tuple[str, str]:
-    """The scale and the currency sign in a heading such as "Cost (k€)". Either may be empty."""
-    words = word(text)
-    scales = (scale for scale, pattern in _MONEY_SCALES.items() if pattern.search(words))
-    signs = (s for s, code in _SIGNS.items() if s in text or re.search(rf"\b[ktm]?{code}\b", words))
-    return next(scales, ""), next(signs, "")
+def shape(text: str) -> str:
+    """The pattern of a cell's letters and digits: P01 and Q7 have one shape, and Total another."""
+    return re.sub(r"\d+", "9", LETTERS.sub("a", text))
+
+
+def split_mark(text: str) -> tuple[str, str]:
+    """A number and the unit beside it. Accountants' (3500) and 3500- become -3500."""
+    if not (found := _MARKED.fullmatch(text)):
+        return text, ""
+    sign, before, number, after = found.groups("")
+    after = re.sub(r"^[.,][-–—]+", "", after)  # 1200.– is a round amount
+    opened = (sign + number).count("(")
+    if opened != after.count(")"):
+        return text, ""
+    if opened or "-" in (after.strip()[:1], after[-1:]):
+        sign, number = "-" + sign.strip("("), number.lstrip("(")
+    return sign + number, f"{before} {after.replace(')', '').strip('- ')}".strip()
+
+
+def bare_numbers(values: list[Cell]) -> tuple[list[str], list[str]]:
+    """Each cell as a plain number, and the currency or unit of time taken off it.
+
+    A workbook's true number gives "", and what is no number stays as it is.
+    """
+    texts = [cell if isinstance(cell, str) else "" for cell in values]
+    marks = [""] * len(texts)
+    if re.search(r"[^-+\d.,\n]|-\n", "\n".join(texts) + "\n", re.ASCII):
+        for at, text in enumerate(map(tidy_number, texts)):
+            number, mark = split_mark(text)
+            known = not mark or word(mark) in UNITS or is_money_unit(mark)
+            texts[at], marks[at] = (number, mark) if known else (text, "")
+    return texts, marks
+
+
+def matcher(texts: list[str]) -> Callable[[Cell], bool]:
+    """A test for the cells that are one of these texts, in any letter case or as a number."""
+
+    def key(cell: Cell) -> Any:
+        text = unicodedata.normalize("NFKC", str(cell)).casefold()
+        if re.fullmatch(r"-?(0|[1-9]\d{0,14})([.,]\d\d?|\.\d{4,})?|0[.,]\d+", text):
+            return float(text.replace(",", "."))
+        return " ".join(text.split())
+
+    keys = set(map(key, texts))
+    return lambda cell: key(cell) in keys
 
 
 def tidy_number(text: str) -> str:
@@ -100,6 +163,17 @@ def to_numbers(texts: list[str], decimal: str) -> NDArray[np.float64]:
     return np.array([float(text.translate(plain)) if matches(text) else np.nan for text in texts])
 
 
+def reads_as(text: str) -> list[str]:
+    """The decimal marks with which the text is a number."""
+    return [mark for mark, pattern in NUMBER.items() if pattern.fullmatch(text)]
+
+
+def evident_mark(texts: list[str]) -> str | None:
+    """The decimal mark of the first number that can be read in only one way."""
+    readings = (reads_as(text) for text in texts if "." in text or "," in text)
+    return next((marks[0] for marks in readings if len(marks) == 1), None)
+
+
 def date_order(text: str) -> str | None:
     """ "day-first" or "month-first" if this date can only be read in that order."""
     found = _YEAR_LAST.match(text)
@@ -115,17 +189,20 @@ def to_date(text: str, date_format: str | None) -> datetime:
     if date_format == "serial" and YEAR.fullmatch(text):
         raise ValueError("could be a year or a day count. Write it like 2020-04-23")
     if date_format == "serial" and re.fullmatch(r"\d{1,5}([.,]\d+)?", text):
-        return datetime(1899, 12, 30) + timedelta(float(text.replace(",", ".")))
+        return DAY_ZERO + timedelta(float(text.replace(",", ".")))
     if re.fullmatch(r"\d{5}([.,]\d+)?", text):
         raise ValueError(
             "is a number. If it is a spreadsheet's day count, set `date_format: serial`"
         )
-    if not any(map(str.isdigit, text)):
-        raise ValueError("is not a date. Leave the cell empty where there is none")
+    if "%" not in (date_format or ""):
+        with suppress(ValueError, OverflowError):
+            return _without_zone(datetime.fromisoformat(text))
     day, hours = text, 0.0
     if clock := _CLOCK.search(text):
         hour = int(clock[1]) % 12 + 12 * (clock[4].lower() == "pm") if clock[4] else int(clock[1])
         day, hours = text[: clock.start()], hour + int(clock[2]) / 60 + int(clock[3] or 0) / 3600
+        if clock[5]:
+            hours -= int(f"{clock[5]}1") * (int(clock[6]) + int(clock[7] or 0) / 60)
     if (found := _YEAR_LAST.fullmatch(day)) and "%" not in (date_format or ""):
         first, second = int(found[1]), int(found[3])
         if date_format not in ("day-first", "month-first") and first != second:
@@ -136,21 +213,18 @@ def to_date(text: str, date_format: str | None) -> datetime:
         month, number = (first, second) if date_format == "month-first" else (second, first)
         try:
             return datetime(int(found[4]), month, number) + timedelta(hours=hours)
-        except ValueError:
+        except (ValueError, OverflowError):
             raise ValueError(f"is not a date when read {date_format or 'either way'}") from None
     if date_format and "%" in date_format:
         try:
             return _without_zone(datetime.strptime(text, date_format))
         except (ValueError, re.error):
             pass  # a workbook's true dates come in ISO form, whatever its typed ones look like
-    try:
-        return _without_zone(datetime.fromisoformat(text))
-    except ValueError:
-        for pattern in _PLAIN_FORMATS:
-            try:
-                return datetime.strptime(word(day), pattern) + timedelta(hours=hours)
-            except ValueError:
-                continue
+        with suppress(ValueError, OverflowError):
+            return _without_zone(datetime.fromisoformat(text))
+    for pattern in _PLAIN_FORMATS:
+        with suppress(ValueError, OverflowError):
+            return datetime.strptime(word(day), pattern) + timedelta(hours=hours)
     raise ValueError(
         "is not a date with a day and a four-digit year. Write it like 2020-04-23, or describe "
         'it, as in `date_format: "%d/%m/%y"` or `"%Y-%m"`'

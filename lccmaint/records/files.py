@@ -1,33 +1,31 @@
-"""From a CSV, TSV or xlsx file to rows of cells, whatever its encoding or separator.
+"""From a text file or a workbook to rows of cells, whatever its encoding or separator.
 
 A file may be read in several ways: with each separator, or from each sheet. This module offers
-them all as `Grid`s, and `table` picks the one that holds the wanted columns.
+them all as `Grid`s, and `headings` picks the one that holds the wanted columns.
 """
 
 import codecs
 import csv
 import io
 import re
-import warnings
-import zipfile
-from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from datetime import date
-from functools import cache, partial
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice
 from pathlib import Path
 from typing import Any
 
 from lccmaint.errors import InputError
+from lccmaint.records.cells import Cell
 
 MAX_BYTES = 250_000_000
 MAX_UNPACKED_BYTES = 1_000_000_000
 MAX_ROWS = 5_000_000
+MAX_CELLS = 50_000_000
 HEAD_ROWS = 100
 UNDECODED = re.compile("[\udc80-\udcff]")
 
-# A workbook's numbers stay floats, because unlike text they are never ambiguous.
-Cell = str | float
+Range = tuple[tuple[int, int], tuple[int, int]]  # the first and the last (row, column), from 0
 
 _SEPARATORS = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars"}
 _MARKS = {
@@ -47,32 +45,52 @@ _WESTERN = re.compile(
 
 @dataclass(frozen=True)
 class Grid:
-    """One way to read a file. `head` is its first rows, and `rows()` yields them all."""
+    """One way to read a file. `head` is its first rows, and `rows()` yields them all.
+
+    `tidy` turns what `rows()` yields into cells. `marks` gives, for a column and a unit that a
+    number format shows in it, the rows that have that format.
+    """
 
     form: str
     head: list[list[Cell]]
-    rows: Callable[[], Iterator[list[Cell]]]
+    rows: Callable[[], Iterator[list[Any]]]
     delimiter: str | None = None
     sheet: str | None = None
+    hidden: bool = False
+    tidy: Callable[[Any], Cell] = str.strip
+    merged: Sequence[Range] = ()
+    marks: Mapping[tuple[int, str], list[int]] = field(default_factory=dict)
 
 
 def open_grids(
-    path: Path, *, sheet: str | None, encoding: str | None, delimiter: str | None
+    path: Path, *, sheets: Collection[str], encoding: str | None, delimiter: str | None
 ) -> list[Grid]:
-    """Every way to read the file that the options leave open. Its content decides its type."""
+    """Every way to read the file. Its content decides its type."""
     data = _read_bytes(path)
-    if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(
-            f"{path.name}: the workbook is locked with a password, or is in the old .xls format. "
-            "Save it as .xlsx without a password, or as CSV."
-        )
-    if data.startswith(b"PK\x03\x04"):
-        return _sheets(path.name, data, sheet)
-    if path.suffix.lower() in (".xlsx", ".xlsm"):
-        raise _damaged(path.name)
-    if sheet is not None:
+    if data.startswith((b"\xd0\xcf\x11\xe0", b"PK\x03\x04")):
+        from lccmaint.records.workbooks import open_sheets
+
+        return open_sheets(path.name, data, sheets)
+    grids = _splits(path.name, data, encoding, delimiter)
+    if path.suffix.lower() in (".xlsx", ".xlsm", ".xlsb", ".ods"):
+        raise damaged(path.name)
+    if sheets:
         raise InputError(f"{path.name} is a text file, which has no sheets: remove `sheet`.")
-    return _splits(path.name, data, encoding, delimiter)
+    return grids
+
+
+def damaged(name: str) -> InputError:
+    return InputError(
+        f"{name} is damaged, is locked with a password, or is not a workbook. "
+        "Save it again as .xlsx or CSV, without a password."
+    )
+
+
+def too_long(name: str, rows: int) -> InputError:
+    return InputError(
+        f"{name} has {rows:,} rows, and the limit is {MAX_ROWS:,}. "
+        "Merge equal records with a `count` column, or split the file."
+    )
 
 
 def _read_bytes(path: Path) -> bytes:
@@ -126,12 +144,21 @@ def _splits(name: str, data: bytes, encoding: str | None, delimiter: str | None)
     text, encoding = _decode(name, data, encoding)
     if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 20 or text.startswith("%PDF"):
         raise InputError(f"{name} is not a table. Save it as CSV or .xlsx.")
+    if re.match(
+        r"(?is)\W*(<(\?xml|!doctype|html|head|meta|body|style|div|table)\b|MIME-Version:)", text
+    ):
+        kind = (
+            "an XML file"
+            if "<?xml" in text[:99] and "<html" not in text[:999]
+            else "a web page (HTML)"
+        )
+        raise InputError(
+            f"{name} is {kind}, whatever its name says. Open it in a spreadsheet program, and save "
+            "it as .xlsx or CSV."
+        )
     text = text.replace("\0", "").lstrip("\ufeff").rstrip("\x1a")
     if (lines := max(text.count("\n"), text.count("\r"))) > MAX_ROWS + 1:
-        raise InputError(
-            f"{name} has {lines:,} rows, and the limit is {MAX_ROWS:,}. "
-            "Merge equal records with a `count` column, or split the file."
-        )
+        raise too_long(name, lines)
     if delimiter is None and (declared := re.match(r'"?sep=(.)"?[\r\n]', text, re.IGNORECASE)):
         delimiter = declared[1]
     delimiter = "\t" if delimiter in ("tab", r"\t") else delimiter
@@ -157,7 +184,7 @@ def _splits(name: str, data: bytes, encoding: str | None, delimiter: str | None)
     return [
         Grid(
             f"text separated by {_SEPARATORS.get(separator, repr(separator))} ({encoding})",
-            list(islice(rows(separator, strict=False), HEAD_ROWS)),
+            [list(map(str.strip, row)) for row in islice(rows(separator, False), HEAD_ROWS)],
             partial(rows, separator),
             delimiter=separator,
         )
@@ -165,82 +192,6 @@ def _splits(name: str, data: bytes, encoding: str | None, delimiter: str | None)
     ]
 
 
-def _damaged(name: str) -> InputError:
-    return InputError(
-        f"{name} is damaged, or is not an .xlsx workbook. Save it again as .xlsx or as CSV."
-    )
-
-
-def _sheets(name: str, data: bytes, wanted: str | None) -> list[Grid]:
-    import openpyxl
-
-    @cache
-    def book(results: bool) -> Any:
-        with warnings.catch_warnings(action="ignore"):  # about styles, which we do not read
-            return openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=results)
-
-    def cells(title: str, results: bool, first_row: int = 1) -> Iterator[Any]:
-        sheet = book(results)[title]
-        sheet.reset_dimensions()  # some exporters state a wrong size, which would cut rows off
-        return sheet.iter_rows(min_row=first_row)
-
-    def rows(title: str) -> Iterator[list[Cell]]:
-        results = None  # a second pass, which only a sheet with formulas pays for
-        try:
-            for number, row in enumerate(cells(title, False), 1):
-                if results is None and any(cell.data_type == "f" for cell in row):
-                    results = cells(title, True, number)
-                if results is not None:
-                    # A formula that was never calculated stays its text, and not an empty cell.
-                    row = [
-                        typed if result.value is None and result.data_type == "n" else result
-                        for typed, result in zip(row, next(results), strict=True)
-                    ]
-                if number > MAX_ROWS:
-                    raise InputError(f"{name} has more rows than the limit, {MAX_ROWS:,}.")
-                yield [_cell(cell) for cell in row]
-        except InputError:
-            raise
-        except Exception as error:  # openpyxl lets the errors of zip, XML and its own through
-            raise _damaged(name) from error
-
-    try:
-        unpacked = sum(item.file_size for item in zipfile.ZipFile(io.BytesIO(data)).infolist())
-        sheets = book(False).worksheets if unpacked <= MAX_UNPACKED_BYTES else None
-    except Exception as error:
-        raise _damaged(name) from error
-    if sheets is None:
-        raise InputError(
-            f"{name} unpacks to {unpacked / 1e6:,.0f} MB, and the limit is "
-            f"{MAX_UNPACKED_BYTES / 1e6:,.0f} MB. Save the one sheet as CSV."
-        )
-    if wanted is None:
-        titles = [sheet.title for sheet in sheets if sheet.sheet_state == "visible"]
-    else:
-        titles = [s.title for s in sheets if s.title.strip().lower() == str(wanted).strip().lower()]
-    if not titles:
-        known = ", ".join(repr(sheet.title) for sheet in sheets)
-        raise InputError(f"{name}: set `sheet` to one of its sheets, which are {known}.")
-    return [
-        Grid(
-            f"sheet {title!r} of a workbook",
-            list(islice(rows(title), HEAD_ROWS)),
-            partial(rows, title),
-            sheet=title,
-        )
-        for title in titles
-    ]
-
-
-def _cell(cell: Any) -> Cell:
-    value = cell.value
-    if value is None:
-        return ""
-    if isinstance(value, date):
-        return value.isoformat().removesuffix("T00:00:00")
-    if isinstance(value, bool):
-        return str(value).lower()
-    if isinstance(value, int):  # as it is shown: the id 007 may be 7 in the format 000
-        shown = cell.number_format
-        return str(value).zfill(0 if shown.strip("0") else len(shown))
-    return value if isinstance(value, float) else str(value)
+def letters_of(column: int) -> str:
+    """The letters of a column, which counts from 0."""
+    return (letters_of(column // 26 - 1) if column > 25 else "") + chr(65 + column % 26)

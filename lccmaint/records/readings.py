@@ -9,7 +9,7 @@ import pandas as pd
 
 from lccmaint.core.checks import FloatArray
 from lccmaint.errors import InputError
-from lccmaint.records.account import Account
+from lccmaint.records.account import Accounted
 from lccmaint.records.ages import AGE_HEADINGS, ID, time_unit
 from lccmaint.records.table import Column, ReadOptions, Table, read_table
 
@@ -25,20 +25,14 @@ NEEDS_MOMENTS = (
 
 
 @dataclass(frozen=True, eq=False)
-class Readings:
+class Readings(Accounted):
     """Deterioration since new of each `asset` at the ages `time`, in years."""
 
     time: FloatArray
     level: FloatArray
     asset: Any
     notes: list[str]
-    table: Table | None = None
-
-    @property
-    def account(self) -> Account:
-        """What was read, what was left out, and what is in doubt."""
-        assert self.table is not None
-        return self.table.account
+    table: Any = None
 
 
 def read_readings(
@@ -50,26 +44,32 @@ def read_readings(
     method: str = "likelihood",
     unit: str | None = None,
     usage_per_year: float | None = None,
+    **keys: Any,
 ) -> Readings:
     """Readings that move from `new_level` towards `failure_level`, be that up or down."""
-    table = read_table(path, _COLUMNS, options)
-    assets, ages = table.text("id"), table.numbers("time")
-    table.require(assets != "", "id", "should name the asset")
-    table.require(ages >= 0, "time", "is a negative age")
-    levels = (table.numbers("level") - new_level) * np.sign(failure_level - new_level)
-    span, rise, repeated = increments(ages, levels, assets)
-    table.require(~repeated, "time", "is repeated for this asset")
-    if (new := ages == 0).any() and abs(levels[new].mean()) > abs(failure_level - new_level) / 10:
-        mean = table.numbers("level")[new].mean()
-        raise InputError(
-            f"{table.file}: the readings at age 0 average {mean:.4g}, "
-            f"but `new_level` is {new_level:g}. Set it to the reading of a new asset."
-        )
-    if method == "likelihood":
-        problem = "is no nearer to failure than the reading before it, or than `new_level`"
-        table.require((span == 0) | (rise > 0), "level", f"{problem}: {NEEDS_MOMENTS}")
-    found = time_unit(table, {"time": ages}, unit, usage_per_year, yearly=True)
-    return Readings(found.convert(ages), levels, assets, table.notes, table)
+
+    def read(table: Table) -> Readings:
+        assets, ages = table.text("id"), table.numbers("time")
+        table.require(assets != "", "id", "should name the asset")
+        table.require(ages >= 0, "time", "is a negative age")
+        levels = (table.numbers("level") - new_level) * np.sign(failure_level - new_level)
+        span, rise, repeated = increments(ages, levels, assets)
+        table.require(~repeated, "time", "is repeated for this asset")
+        if (new := ages == 0).any() and abs(levels[new].mean()) > abs(
+            failure_level - new_level
+        ) / 10:
+            mean = table.numbers("level")[new].mean()
+            raise InputError(
+                f"{table.file}: the readings at age 0 average {mean:.4g}, "
+                f"but `new_level` is {new_level:g}. Set it to the reading of a new asset."
+            )
+        if method == "likelihood":
+            problem = "is no nearer to failure than the reading before it, or than `new_level`"
+            table.require((span == 0) | (rise > 0), "level", f"{problem}: {NEEDS_MOMENTS}")
+        found = time_unit(table, {"time": ages}, unit, usage_per_year, yearly=True)
+        return Readings(found.convert(ages), levels, assets, table.notes, table)
+
+    return read_table(path, _COLUMNS, options, **keys).interpret(read)
 
 
 def increments(

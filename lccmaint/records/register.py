@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
 from os import PathLike
@@ -15,20 +15,14 @@ import pandas as pd
 from lccmaint.core.checks import FloatArray
 from lccmaint.core.families import FREEZE, PARAMETERS
 from lccmaint.errors import InputError
-from lccmaint.records.account import Account
-from lccmaint.records.ages import (
-    AGE_HEADINGS,
-    COUNT,
-    ID,
-    INSTALLED,
-    REMOVED,
-    holds_dates,
-    looks_like_counts,
-    time_unit,
-    years_between,
-)
-from lccmaint.records.cells import word
-from lccmaint.records.table import Column, ReadOptions, Table, read_table
+from lccmaint.records import ages, doubts
+from lccmaint.records.account import Accounted
+from lccmaint.records.ages import AGE_HEADINGS, COUNT, ID, INSTALLED, REMOVED, TimeUnit
+from lccmaint.records.events import YES
+from lccmaint.records.extra import read_with_extra, values_of
+from lccmaint.records.headings import typed
+from lccmaint.records.table import Column, ReadOptions, Table
+from lccmaint.records.units import word
 
 _COSTS = {
     "preventive_cost": ("replacement cost", "planned cost", "preventive"),
@@ -37,7 +31,7 @@ _COSTS = {
 _COLUMNS = (
     Column("id", ID.aliases, numeric=False),
     Column("class", ("asset class", "type", "asset type", "category"), False, numeric=False),
-    Column("age", tuple(set(AGE_HEADINGS) - {"life", "lifetime"}), required=False),
+    Column("age", tuple(h for h in AGE_HEADINGS if h not in ("life", "lifetime")), required=False),
     INSTALLED,
     COUNT,
     REMOVED,
@@ -57,10 +51,11 @@ class AssetClass:
 
 
 @dataclass(frozen=True, eq=False)
-class Register:
+class Register(Accounted):
     """One value for each asset, but for `lifetimes`, which maps each `group` to its lifetime.
 
-    An asset's group is its class, unless its row has a lifetime of its own.
+    An asset's group is its class, unless its row has a lifetime of its own. `extra` holds the
+    further columns that were asked for.
     """
 
     id: Any
@@ -71,13 +66,8 @@ class Register:
     preventive_cost: FloatArray
     failure_cost: FloatArray
     notes: list[str]
-    table: Table | None = None
-
-    @property
-    def account(self) -> Account:
-        """What was read, what was left out, and what is in doubt."""
-        assert self.table is not None
-        return self.table.account
+    table: Any = None
+    extra: pd.DataFrame = field(default_factory=pd.DataFrame)
 
 
 def read_register(
@@ -89,39 +79,84 @@ def read_register(
     as_of: date | None = None,
     unit: str | None = None,
     usage_per_year: float | None = None,
-    extra: Sequence[Column] = (),
+    extra: Mapping[str, Sequence[str]] | None = None,
+    **keys: Any,
 ) -> Register:
-    """Read a register. What a row leaves empty comes from its class."""
-    table = read_table(path, (*_COLUMNS, *extra), options)
-    ids = table.text("id")
-    table.require(ids != "", "id", "should name the asset")
-    table.require_unique("id")
-    _require_one_asset_a_row(table)
-    age = _ages(table, bool(options.columns.get("installed")), as_of, unit, usage_per_year)
-    group, lifetimes = _own_lifetimes(table)
-    labels = _classes(table, classes, needed=group == "")
-    group = np.where(group == "", labels, group)
-    lifetimes |= {name: entry.lifetime for name, entry in classes.items()}
+    """Read a register. What a row leaves empty comes from its class.
 
-    costs = []
+    `extra` gives, for a class, the headings of further columns that its assets must have.
+    """
+    needs = extra or {}
+    wanted = list(dict.fromkeys(name for names in needs.values() for name in names))
+
+    def read(table: Table) -> Register:
+        ids = table.text("id")
+        table.require(ids != "", "id", "should name the asset")
+        table.require_unique("id")
+        _require_one_asset_a_row(table)
+        age, found = _ages(table, as_of, unit, usage_per_year)
+        group, lifetimes = _own_lifetimes(table)
+        labels = _classes(table, classes, needed=group == "")
+        group = np.where(group == "", labels, group)
+        further = {
+            name: values_of(table, name, np.isin(group, [c for c in needs if name in needs[c]]))
+            for name in wanted
+        }
+        costs = _costs(table, classes, labels, currency)
+        doubts.status(table, "every row counts as an asset in service")
+        if found.assumed:
+            _doubt_unit(table, age, group, classes)
+        lifetimes |= {name: entry.lifetime for name, entry in classes.items()}
+        labels = np.where(labels == "", group, labels)
+        return Register(
+            ids,
+            labels,
+            group,
+            lifetimes,
+            age,
+            costs[0],
+            costs[1],
+            table.notes,
+            table,
+            pd.DataFrame(further),
+        )
+
+    return read_with_extra(path, _COLUMNS, wanted, replace(options, **keys)).interpret(read)
+
+
+def _costs(
+    table: Table, classes: Mapping[str, AssetClass], labels: Any, currency: str
+) -> list[FloatArray]:
+    """Each asset's planned and failure cost: its own, or else that of its class."""
+    index, names = pd.factorize(labels)
+    costs = {}
     for name in _COSTS:
-        defaults = {label: getattr(entry, name) for label, entry in classes.items()}
-        default = np.array([defaults.get(label) for label in labels], dtype=float)
+        default = np.array([getattr(classes.get(n), name, None) for n in names], dtype=float)[index]
         if name not in table and np.isnan(default).any():
             raise table.missing(name, f"Or give every class its `{name}`.")
         table.refuse_lookalike(name, f"each asset's own {name}", partial(_looks_like_costs, name))
         given = table.amounts(name, currency, np.nan) if name in table else default * np.nan
-        costs.append(np.where(np.isnan(given), default, given))
-        table.require(~np.isnan(costs[-1]), name, f"has no `{name}` of its class to fall back on")
-        table.require(costs[-1] > 0, name, "is not a cost above zero")
+        costs[name] = cost = np.where(np.isnan(given), default, given)
+        table.require(~np.isnan(cost), name, f"has no `{name}` of its class to fall back on")
+        table.require(
+            cost > 0,
+            name,
+            "is not a cost above zero"
+            + ". If 0 stands for an unknown cost, set `missing: [0]`" * bool((cost == 0).any()),
+        )
+        if name in table:
+            doubts.costs_out_of_scale(table, name, given, default, index)
         if filled := np.isnan(given).sum():
             table.note(f"Assets that take their class's {name}: {filled:,}.")
-    labels = np.where(labels == "", group, labels)
-    return Register(ids, labels, group, lifetimes, age, costs[0], costs[1], table.notes, table)
+    # A user who has said which column holds a cost, or that none does, has seen the others.
+    for name in _COSTS if not _COSTS.keys() & table.options.columns.keys() else ():
+        if name not in table and doubts.unread_money(table, name, costs[name]):
+            break
+    return list(costs.values())
 
 
 def _require_one_asset_a_row(table: Table) -> None:
-    table.refuse_lookalike("count", "the number of assets in a row", looks_like_counts)
+    table.refuse_lookalike("count", "the number of assets in a row", ages.looks_like_counts)
     if "count" in table:
         table.require(
             table.numbers("count", 1) == 1,
@@ -129,14 +164,32 @@ def _require_one_asset_a_row(table: Table) -> None:
             "is not 1, and a row is one asset. Give each asset a row or, if the row is replaced "
             "as one at the costs stated, set `columns: {count: null}`",
         )
-    if "removed" in table:
-        index, texts = pd.factorize(table.text("removed"))
-        gone = [holds_dates([text]) or word(text) in ("yes", "y", "true", "1") for text in texts]
-        table.require(
-            ~np.array(gone)[index],
-            "removed",
-            "says that the asset has left service. Delete the row, or set "
-            "`columns: {removed: null}` to count it",
+    if "removed" not in table:
+        return
+    table.text("removed")
+    column = table.cells("removed")
+    gone = column.test(lambda cell: word(str(cell)) in YES)
+    if (dated := column.test(lambda cell: ages.holds_dates([str(cell)]))).any():
+        gone[dated] = ~np.isnat(table.part(dated).dates("removed")[0])
+    staying = typed(*list(dict.fromkeys(column.take(~gone).texts))[:6] or [""])
+    table.require(
+        ~gone,
+        "removed",
+        f"says that the asset has left service. To leave it out, set "
+        f"`where: {{{typed(table.heading('removed'))}: [{staying}]}}`; to count it, "
+        "`columns: {removed: null}`",
+    )
+
+
+def _doubt_unit(
+    table: Table, age: FloatArray, group: Any, classes: Mapping[str, AssetClass]
+) -> None:
+    """Ages of no stated unit at which most assets would long have failed."""
+    index, names = pd.factorize(group)
+    lives = [np.max(classes[n].lifetime.median()) if n in classes else np.inf for n in names]
+    if (times := np.median(age / np.array(lives)[index])) > 3:
+        ages.doubt_years(
+            table, "age", f"half are over {times:,.0f} times their class's median life"
         )
 
 
@@ -152,23 +205,41 @@ def _looks_like_costs(name: str, heading: str, texts: list[str]) -> bool:
 
 
 def _ages(
-    table: Table, dated: bool, as_of: date | None, unit: str | None, usage_per_year: float | None
-) -> FloatArray:
-    if "age" in table and not dated:
-        age = table.numbers("age")
-        table.require(age >= 0, "age", "is a negative age")
-        return time_unit(table, {"age": age}, unit, usage_per_year, yearly=True).convert(age)
-    if "installed" not in table:
+    table: Table, as_of: date | None, unit: str | None, usage_per_year: float | None
+) -> tuple[FloatArray, TimeUnit]:
+    """Each row's age in years, from its age or its date of installation, whichever it has."""
+    if "age" not in table and "installed" not in table:
         raise table.missing("age", "For a date instead of an age, name `installed`.")
-    if as_of is None:
-        raise InputError(
-            f"{table.file} has dates of installation. Set `as_of` to the day on which the "
-            "forecast starts, such as `as_of: 2026-01-01`."
-        )
-    (installed,) = table.dates("installed", latest=as_of)
-    table.require(~np.isnat(installed), "installed", "should be the date of installation")
-    table.note(f"Ages are the years from installation to {as_of}.")
-    return years_between(installed, np.datetime64(as_of)).clip(0)
+    nobody = np.zeros(len(table), dtype=bool)
+    aged, dated = (table.cells(n).filled if n in table else nobody for n in ("age", "installed"))
+    if "age" not in table or table.options.columns.get("installed"):
+        by_date = dated | ~aged
+    else:
+        by_date = dated & ~aged
+    misplaced = ~by_date & table.cells("age").test(ages.is_date) if "age" in table else nobody
+    age, found = np.empty(len(table)), TimeUnit("years")
+    for name, rows in (("installed", by_date), ("age", misplaced)):
+        if rows.any():
+            if as_of is None:
+                raise InputError(
+                    f"{table.file} has dates of installation. Set `as_of` to the day on which the "
+                    "forecast starts, such as `as_of: 2026-01-01`."
+                )
+            (installed,) = table.part(rows).dates(name, latest=as_of, needed=[name])
+            age[rows] = ages.years_between(installed, np.datetime64(as_of)).clip(0)
+            table.note(f"Ages are the years from installation to {as_of}.")
+    if (stated := ~by_date & ~misplaced).any():
+        part = table.part(stated)
+        values = part.numbers("age")
+        part.require(values >= 0, "age", "is a negative age")
+        found = ages.time_unit(part, {"age": values}, unit, usage_per_year, yearly=True)
+        age[stated] = found.convert(values)
+        if not stated.all():
+            table.note(f"Assets with an age: {stated.sum():,}; with a date: {(~stated).sum():,}.")
+    doubts.far_ages(
+        table, age, "age" if stated[np.argmax(age)] or "installed" not in table else "installed"
+    )
+    return age, found
 
 
 def _own_lifetimes(table: Table) -> tuple[Any, dict[str, Any]]:
@@ -218,9 +289,12 @@ def _classes(table: Table, classes: Mapping[str, AssetClass], needed: Any) -> An
     if len(spelt) < len(classes):
         raise InputError("`classes` has two names that differ only in case or spacing.")
     index, texts = pd.factorize(table.text("class"))
+    known = [text for text in texts if key(text) in spelt]
+    where = f"`where: {{{typed(table.heading('class'))}: [{typed(*known)}]}}`"
     table.require(
         np.array([key(text) in spelt for text in texts])[index] | ~needed,
         "class",
-        f"is an unknown class. `classes` has {', '.join(map(repr, classes)) or 'none'}",
+        f"is an unknown class. `classes` has {', '.join(map(repr, classes)) or 'none'}"
+        + f". Add it there, or leave its assets out with {where}" * bool(known),
     )
     return np.array([spelt.get(key(text), text) for text in texts], dtype=object)[index]

@@ -59,7 +59,9 @@ class Sample:
         )
         uppers = np.where(events == RUNNING, np.inf, np.where(np.isfinite(given), given, lower))
         _require(uppers >= lower, "upper must not be less than time")
-        _require(entries <= lower, "entry must not be after time, the age at which observation ended")
+        _require(
+            entries <= lower, "entry must not be after time, the age at which observation ended"
+        )
         _require(
             uppers > 0,
             "time must be above zero for a failure; or give upper, an age by which it had failed",

@@ -214,7 +214,7 @@ def test_dates_of_removal_come_before_the_age_of_today(save):
         ("age,unit,event\n50,months,1\n6,years,1", {}, "'unit' names months and years"),
         ("age,UoM,event\n50,hrs,1\n60,hrs,1", {}, "'UoM' names hours"),
         ("age,status,failed\n5,active,no\n6,active,yes", {}, "row 3.*contradicts.*'status'"),
-        ("id,age\na,5\nb,7\nMean,6\nNote,", {}, "row 4: 'Mean' looks like a row of totals"),
+        ("id,age\na,5\nb,7\nMean,16\nNote,", {}, "row 4: 'Mean' looks like a row of totals"),
         ("installed,failed\n2000-01-01,9999-12-31", {}, "stand-in for no date"),
         ("installed,failed\n1900-01-01,2004-01-01", {}, "stand-in for no date"),
         ("installed,failed\n0200-01-01,2004-01-01", {}, "looks like a slip"),

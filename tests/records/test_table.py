@@ -199,6 +199,7 @@ def test_the_notes_say_what_was_read_and_what_was_not(save):
         "and 2 rows below it.",
         "Columns used: 'ID' as id, 'Hours' as age.",
         "Columns not used: 'unit_cost', 'Site'.",
+        "Text above the header: 'Pumps'.",
         "Empty rows skipped: 1.",
         "Numbers are read with a decimal comma.",
     ]
@@ -238,7 +239,7 @@ def test_a_formula_gives_its_stored_result_and_never_an_empty_cell(save):
     path = save([ROWS[0], ["a", "=2*4", 1]])
     with pytest.raises(InputError, match=r"row 2, column 'age': '=2\*4' is not a number"):
         read(path)
-    assert read(repacked(path, b"<f>2*4</f>", b"<f>2*4</f><v>8</v>"))[1] == [8]
+    assert read(repacked(path, b"</f><v />", b"</f><v>8</v>"))[1] == [8]
 
 
 def test_a_workbook_that_understates_its_size_or_is_corrupt(save):

@@ -44,11 +44,14 @@ class TableOptions(Keys):
     skip_incomplete: bool | None = parameter(
         None, "Leave out the rows that lack a needed value, and list them"
     )
+    accept: Cells | None = parameter(
+        None, "Kinds of caution that you have checked, as the cautions name them"
+    )
     encoding: Text | None = parameter(None, "Code page of a text file, such as cp1251")
     delimiter: str | None = parameter(None, "Character between cells, or tab")
     decimal: Literal[".", ","] | None = parameter(None, "Decimal mark")
     date_format: Text | None = parameter(
-        None, "day-first, month-first, serial, or a pattern such as %d/%m/%y"
+        None, "day-first, month-first, serial, years, or a pattern such as %d/%m/%y"
     )
 
     @model_serializer(mode="wrap")
