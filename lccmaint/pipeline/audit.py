@@ -1,36 +1,37 @@
 """`verify` and `diff`: what was altered, whether the numbers recur, and what a change did."""
 
 import dataclasses
-import json
 import math
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from lccmaint.errors import InputError
-from lccmaint.pipeline.folder import MANIFEST, Folder
-from lccmaint.pipeline.job import Job, Options, environment, fingerprint, software_hash, source_hash
+from lccmaint.pipeline.folder import MANIFEST, Folder, is_litter
+from lccmaint.pipeline.job import Job, environment, fingerprint, software_hash, source_hash
+from lccmaint.pipeline.likeness import RELATIVE
 from lccmaint.pipeline.notebooks import find_notebook, own_notebook, released_notebook
 from lccmaint.pipeline.plan import make_job, read_parameters
 from lccmaint.report.blocks import RESULTS_READ
 from lccmaint.report.export import flatten
 from lccmaint.report.formats import is_number
 
-# An optimum's place is only as sharp as the square root of the arithmetic, about 1e-8.
-RELATIVE = 1e-6
-# For results that are zero but for rounding, such as the residual of an equation.
-ABSOLUTE = 1e-9
 ABSENT = "(absent)"
 
 
 def check_files(folder: Folder) -> list[str]:
-    found = folder.altered() | dict.fromkeys(folder.extra(), "extra")
-    manifest = folder.manifest
-    inputs = {name.removeprefix("inputs/"): digest for name, digest in manifest["inputs"].items()}
-    parts = (inputs, manifest["notebook"]["sha256"], manifest["software"])
-    if manifest["fingerprint"] not in (fingerprint(*parts, False), fingerprint(*parts, True)):
+    found = folder.altered() | {name: "extra" for name in folder.extra() if not is_litter(name)}
+    if shows_code(folder.manifest) is None:
         found[f"{MANIFEST} (its fingerprint does not follow from its hashes)"] = "changed"
     return [f"{state}: {name}" for name, state in sorted(found.items())]
+
+
+def shows_code(manifest: dict[str, Any]) -> bool | None:
+    """Whether the run had --show-code, by its fingerprint. None if that fits neither."""
+    inputs = {name.removeprefix("inputs/"): digest for name, digest in manifest["inputs"].items()}
+    parts = (inputs, manifest["notebook"]["sha256"], manifest["software"])
+    choices = {fingerprint(*parts, shown): shown for shown in (False, True)}
+    return choices.get(manifest["fingerprint"])
 
 
 def job_from(folder: Folder, notebook_file: Path | None) -> Job:
@@ -70,25 +71,9 @@ def job_from(folder: Folder, notebook_file: Path | None) -> Job:
     return dataclasses.replace(job, inputs=job.inputs | carried)
 
 
-def rerun(folder: Folder, job: Job, timeout: float) -> tuple[list[str], int]:
-    """The results that do not recur, and how many were compared."""
-    from lccmaint.pipeline.build import build
-
-    again = json.loads(build(job, Options(formats=(), timeout=timeout)).files["results.json"])
-    stored = folder.results()
-    before, after = _numbers(stored), _numbers(again)
-    before |= flatten(stored["parameters"], "parameters")
-    after |= flatten(again["parameters"], "parameters")
-    if job.software != folder.manifest["software"]:
-        # Another release may add values and reword its cautions, but must give back the rest.
-        before = {k: v for k, v in before.items() if not k.startswith("results.warnings")}
-        after = {key: value for key, value in after.items() if key in before}
-    return list(_changes(before, after, relative=RELATIVE, absolute=ABSOLUTE)), len(before)
-
-
 def environment_changes(folder: Folder, job: Job) -> list[str]:
     now = {"software": software_hash(), "notebook": {"sha256": source_hash(job.source)}}
-    return list(_changes(_setting(folder.manifest), _setting(now | {"environment": environment()})))
+    return list(changes(_setting(folder.manifest), _setting(now | {"environment": environment()})))
 
 
 def differences(one: Folder, other: Folder) -> dict[str, list[str]]:
@@ -119,22 +104,14 @@ def differences(one: Folder, other: Folder) -> dict[str, list[str]]:
         "Altered since the run": [
             f"{f.path}: {line}" for f in (one, other) for line in check_files(f)
         ],
-        "Parameters": list(_changes(*parameters)),
-        "Data files": list(_changes(*data)),
-        "Software": list(_changes(_setting(one.manifest), _setting(other.manifest))),
+        "Parameters": list(changes(*parameters)),
+        "Data files": list(changes(*data)),
+        "Software": list(changes(_setting(one.manifest), _setting(other.manifest))),
         "Results": _fold(
-            list(_changes(flatten(first["results"]), flatten(second["results"]), relative=RELATIVE))
+            list(changes(flatten(first["results"]), flatten(second["results"]), relative=RELATIVE))
         ),
-        "Claims": claims + list(_changes(*shared)),
+        "Claims": claims + list(changes(*shared)),
     }
-
-
-def _numbers(results: dict[str, Any]) -> dict[str, Any]:
-    claims = {
-        str(claim["id"]): {key: claim.get(key) for key in ("published", "computed", "verdict")}
-        for claim in results["claims"]
-    }
-    return flatten({"results": results["results"], "claims": claims})
 
 
 def _setting(manifest: dict[str, Any]) -> dict[str, str]:
@@ -145,7 +122,7 @@ def _setting(manifest: dict[str, Any]) -> dict[str, str]:
     return manifest["environment"] | {key: digest[:12] for key, digest in hashes.items()}
 
 
-def _changes(
+def changes(
     before: dict[str, Any], after: dict[str, Any], *, relative: float = 0, absolute: float = 0
 ) -> Iterator[str]:
     for key in before | after:

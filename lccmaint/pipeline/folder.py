@@ -13,7 +13,7 @@ from typing import Any
 from lccmaint.errors import InputError
 from lccmaint.pipeline.provenance import FORMAT, MANIFEST
 
-MOST_JSON_BYTES = 200_000_000
+MOST_BYTES = 200_000_000  # of a file that is read whole
 TEXTS = ("title", "date", "fingerprint", "parameter_file", "software")
 TABLES = ("notebook", "environment", "inputs", "outputs")
 
@@ -45,7 +45,7 @@ def _read_json(folder: Path, name: str) -> dict[str, Any]:
     path = folder / name
     if not is_plain_file(path):
         raise InputError(f"{folder} is not a report folder of lccmaint: it has no file {name}")
-    if path.stat().st_size > MOST_JSON_BYTES:
+    if path.stat().st_size > MOST_BYTES:
         raise InputError(f"{path} is too large to be one of ours")
     try:
         content = json.loads(path.read_bytes())
@@ -70,7 +70,7 @@ class Folder:
     @classmethod
     def open(cls, path: Path) -> "Folder":
         if not path.is_dir():
-            raise InputError(f"{path}: there is no such folder")
+            raise InputError(f"{path}: there is no such file or folder")
         if not is_plain_file(path / MANIFEST) and (inner := sorted(path.glob(f"*/{MANIFEST}"))):
             raise InputError(f"{path} is not a report folder, but holds some: {inner[0].parent}")
         manifest = _read_json(path, MANIFEST)
@@ -80,6 +80,7 @@ class Folder:
             and all(isinstance(manifest.get(key), dict) for key in TABLES)
             and all(isinstance(text, str) for key in TABLES for text in manifest[key].values())
             and manifest["notebook"].keys() >= {"name", "sha256"}
+            and isinstance(manifest.get("pandoc", ""), str)
             and "results.json" in manifest["outputs"]
             and manifest["parameter_file"] in manifest["inputs"]
         )
@@ -103,6 +104,12 @@ class Folder:
         ):
             raise InputError(f"{self.path / 'results.json'} is damaged")
         return content
+
+    def read(self, name: str) -> bytes:
+        """The content of a listed file that is not among the `altered`."""
+        if (self.path / name).stat().st_size > MOST_BYTES:
+            raise InputError(f"{name} is too large to be one of ours")
+        return (self.path / name).read_bytes()
 
     def extra(self) -> list[str]:
         known = {MANIFEST, *self.hashes}

@@ -49,6 +49,20 @@ def data_url(content: bytes, mime: str) -> str:
     return f"data:{mime};base64,{base64.b64encode(content).decode()}"
 
 
+def plain_ids(svg: str, prefix: str = "") -> str:
+    """A drawing of ours with its ids numbered, which matplotlib makes from unrounded numbers."""
+    numbers: dict[str, int] = {}
+
+    def renumber(found: re.Match[str]) -> str:
+        return f"{found[1]}{prefix}{numbers.setdefault(found[2], len(numbers))}"
+
+    def in_tag(tag: re.Match[str]) -> str:
+        text = re.sub(r'^<g id="[^"]*"', "<g", tag[0])
+        return re.sub(r'( id="|href="#|url\(#)([\w.-]+)', renumber, text)
+
+    return re.sub(r"<[^>]+>", in_tag, svg)
+
+
 def _as_svg(content: bytes) -> tuple[bytes, str, float, float] | None:
     tag = re.search(rb"<svg\b[^>]*>", content[:5000])
     if not tag or not content.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):

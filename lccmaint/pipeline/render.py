@@ -18,7 +18,7 @@ from pygments.lexers.python import PythonLexer
 
 from lccmaint.pipeline import excel, word
 from lccmaint.pipeline.pandoc import TEMPLATES
-from lccmaint.pipeline.pictures import MIMES, data_url
+from lccmaint.pipeline.pictures import MIMES, data_url, plain_ids
 from lccmaint.pipeline.typeset import typeset
 from lccmaint.report.tables import as_html
 from lccmaint.shipped import FONTS
@@ -39,20 +39,6 @@ def _address(file: str, pictures: Files) -> str:
 def _with_pictures(html: str, pictures: Files) -> Markup:
     """pandoc names a picture by its file, and the page must hold it."""
     return Markup(re.sub(r'(?<=<img src=")[\w.]+', lambda name: _address(name[0], pictures), html))
-
-
-def plain_ids(svg: str, prefix: str = "") -> str:
-    """A drawing of ours with its ids numbered, which matplotlib makes from unrounded numbers."""
-    numbers: dict[str, int] = {}
-
-    def renumber(found: re.Match[str]) -> str:
-        return f"{found[1]}{prefix}{numbers.setdefault(found[2], len(numbers))}"
-
-    def in_tag(tag: re.Match[str]) -> str:
-        text = re.sub(r'^<g id="[^"]*"', "<g", tag[0])
-        return re.sub(r'( id="|href="#|url\(#)([\w.-]+)', renumber, text)
-
-    return re.sub(r"<[^>]+>", in_tag, svg)
 
 
 def _drawing(file: str, pictures: Files, number: int) -> Markup:
