@@ -95,13 +95,13 @@ class Cells:
             yield from _printed(json.dumps(data[special], indent=1, ensure_ascii=False))
         elif re.search("plotly|vega|bokeh|holoviews", special):
             yield placeholder("an interactive chart", "save it as a picture and display that")
-        elif markdown := data.get("text/markdown") or data.get("text/latex"):
-            yield from self._markdown(markdown, {})
         elif "text/html" in data:
             from lccmaint.pipeline.html_tables import split_tables
 
-            for block in split_tables(self._without_drawings(data["text/html"])):
+            for block in split_tables(_tidied(data["text/html"])):
                 yield block | {"pictures": self._named_in(block.get("page", ""), {})}
+        elif markdown := data.get("text/markdown") or data.get("text/latex"):
+            yield from self._markdown(markdown, {})
         elif special:
             yield placeholder("a script" if "javascript" in special else f"output of {special}")
         else:
@@ -135,9 +135,9 @@ class Cells:
             yield placeholder("an interactive widget", detail)
 
     def _markdown(self, source: str, attachments: Mapping[str, Any]) -> Iterator[Block]:
-        source = self._without_drawings(FORMULA.sub(_on_one_line, source))
+        source = FORMULA.sub(_on_one_line, _tidied(source))
         start, parts = 0, []
-        pattern = rf"(?ms){FENCED}|<!--.*?-->|^(?P<marks>#{{1,6}}) +(?P<title>[^\n]+)"
+        pattern = rf"(?ms){FENCED}|^(?P<marks>#{{1,6}}) +(?P<title>[^\n]+)"
         for match in re.finditer(pattern, source):
             if match["marks"]:
                 title = re.sub(r"\s+#+$", "", match["title"].strip())
@@ -166,16 +166,17 @@ class Cells:
                 found |= {source: picture, source.replace(" ", "%20"): picture}
         return found
 
-    @staticmethod
-    def _without_drawings(text: str) -> str:
-        """An SVG inside HTML becomes a picture like any other, in which no script runs."""
-        return re.sub(
-            rf"(?ms){FENCED}|`[^`\n]+`|(?P<svg><svg\b.*?</svg>)",
-            lambda m: (
-                f'<img src="{data_url(m[0].encode(), "image/svg+xml")}">' if m["svg"] else m[0]
-            ),
-            text,
-        )
+
+def _tidied(text: str) -> str:
+    """Without comments. An SVG in HTML becomes a picture like any other, in which nothing runs."""
+
+    def replace(match: re.Match[str]) -> str:
+        if match["svg"]:
+            return f'<img src="{data_url(match[0].encode(), "image/svg+xml")}">'
+        return "" if match["comment"] else match[0]
+
+    parts = rf"{FENCED}|`[^`\n]+`|(?P<comment><!--.*?-->)|(?P<svg><svg\b.*?</svg>)"
+    return re.sub(f"(?ms){parts}", replace, text)
 
 
 def joined(outputs: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:

@@ -1,5 +1,7 @@
 """An executed notebook as the list of blocks that every format lays out."""
 
+import re
+
 from nbformat import NotebookNode
 
 from lccmaint.pipeline.cells import Block, Cells
@@ -78,3 +80,6 @@ def _number_headings(blocks: list[Block]) -> None:
             section, subsection = section + 1, 0
         subsection += block["depth"] == 2
         block["number"] = (f"{section}", f"{section}.{subsection}", "")[block["depth"] - 1]
+        # The author may have typed the same number.
+        typed = rf"^{re.escape(block['number'])}(\\?[.)])? +(?=\S)"
+        block["markdown"] = re.sub(typed, "", block["markdown"])

@@ -9,6 +9,8 @@ from lccmaint.pipeline.job import Job, Options
 from lccmaint.pipeline.outline import outline
 from lccmaint.pipeline.pictures import Pictures
 
+MOST_ATTACHED = 75_000_000  # bytes that pypdf unpacks
+
 
 def make_pages(
     notebook: NotebookNode, job: Job, options: Options, files: Mapping[str, bytes]
@@ -31,6 +33,8 @@ def make_pages(
     report |= {"blocks": blocks, "pictures": pictures.files, "attachments": {}}
     if options.attach_inputs:
         report["attachments"] = provenance.attachments(job, run, files["results.json"])
+        if max(map(len, report["attachments"].values())) > MOST_ATTACHED:
+            notes.append("an attachment is over 75 MB, so `verify` needs the folder, not the PDF")
     pages = {}
     for kind in options.formats:
         resources = {"report": report, "job": job, "run": run, "files": files, "notes": notes}

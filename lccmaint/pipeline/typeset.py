@@ -65,14 +65,14 @@ def typeset(report: dict[str, Any]) -> tuple[bytes, list[str]]:
         return _with_any_font(report, report["blocks"])
     except typst.TypstError:
         broken = _broken(report, report["blocks"])
-    what = "a part that the PDF cannot typeset"
+    what = "a part that cannot be typeset"
     blocks = [
         block | placeholder(what, block.get("words", block.get("caption", ""))[:2000])
         if any(block is each for each in broken)
         else block
         for block in report["blocks"]
     ]
-    caution = f"The PDF lacks {what}; a placeholder marks its place, and the HTML shows it."
+    caution = f"The PDF lacks {what}. A placeholder marks its place: see the HTML."
     try:
         pdf, notes = _with_any_font(report, [{"kind": "warning", "text": caution}, *blocks])
     except typst.TypstError as error:

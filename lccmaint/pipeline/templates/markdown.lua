@@ -1,7 +1,8 @@
 -- Run by `pandoc lua`, for pandoc.py. Reads texts in Markdown or HTML, and writes each as HTML, as
 -- Typst and as pandoc's own tree. Whatever comes out fetches nothing and runs nothing.
 
-local request = pandoc.json.decode(io.read('a'), false)
+local input = io.read('a')
+local request = pandoc.json.decode(input, false)
 -- No citations or smart punctuation: a user's text comes out as typed.
 local OURS = 'commonmark+tex_math_dollars+pipe_tables'
 local JUPYTER = OURS .. '+strikeout+autolink_bare_uris+task_lists'
@@ -16,12 +17,25 @@ local function placeholder(what, detail)
   return pandoc.Span(pandoc.Inlines('[' .. words .. ']'), { class = 'missing' })
 end
 
-local function write(inline, format)
-  return (pandoc.write(pandoc.Pandoc(pandoc.Plain(inline)), format, OPTIONS):gsub('%s+$', ''))
+-- Each list of blocks in this format. One call, because starting a writer costs more than writing.
+local function write_each(parts, format)
+  local mark, blocks, written = 'cut' .. pandoc.utils.sha1(input), pandoc.Blocks({}), pandoc.List()
+  for _, part in ipairs(parts) do
+    blocks:extend(part)
+    blocks:insert(pandoc.RawBlock(format, mark))
+  end
+  local whole, start = pandoc.write(pandoc.Pandoc(blocks), format, OPTIONS), 1
+  for _ in ipairs(parts) do
+    local first, last = whole:find(mark, start, true)
+    written:insert(whole:sub(start, first - 1):match('^%s*(.*%S)') or '')
+    start = last + 1
+  end
+  return written
 end
 
 -- Formulas: what MathJax takes and pandoc would drop, mangle or refuse.
 
+local formulas = pandoc.List()
 local macros = '' -- they hold for the rest of the notebook
 local FONTS = { rm = 'mathrm', bf = 'mathbf', it = 'mathit', cal = 'mathcal', sf = 'mathsf', tt = 'mathtt' }
 
@@ -46,20 +60,16 @@ local function without_macros(tex)
     end))
 end
 
--- A displayed formula becomes a span that holds it and its number.
+-- The formula joins the list, and a span with its place in the list stands in for it.
 local function formula(math)
   local tags = pandoc.List()
   local tex = without_macros(with_font_commands(math.text))
     :gsub('\\!', ''):gsub('\\t?e?x?t?color%b{}', ''):gsub('\\eqref(%b{})', '(\\text%1)')
     :gsub('\\tag%*?(%b{})', function(tag) tags:insert(tag:sub(2, -2)) return '' end)
   if not tex:match('%S') then return {} end
-  local ready = pandoc.Math(math.mathtype, macros .. tex)
-  if not write(ready, 'html'):match('^<math') then
-    return placeholder('a formula that cannot be typeset', math.text)
-  end
-  if math.mathtype == 'InlineMath' then return ready end
   local tag = #tags > 0 and '(' .. table.concat(tags, ', ') .. ')' or ''
-  return pandoc.Span({ ready, pandoc.Str(tag) }, { class = 'equation' })
+  formulas:insert({ math = pandoc.Math(math.mathtype, macros .. tex), typed = math.text, tag = tag })
+  return pandoc.Span(pandoc.Inlines(math.text), { formula = tostring(#formulas) })
 end
 
 -- HTML: only its words, structure and pictures come through.
@@ -69,16 +79,16 @@ local ACTIVE = {
   object = 'an embedded object', embed = 'an embedded object', canvas = 'a drawing made by a script',
 }
 
-local function read_html(page, extensions)
+local function read_html(page)
   page = page:gsub('<(%a+)', function(name)
     if ACTIVE[name:lower()] then return '<code class="active">' .. name:lower() .. '</code><' .. name end
   end)
   -- Without raw_html, pandoc would fetch the page in an iframe.
-  return pandoc.read(page, 'html+raw_html' .. extensions)
+  return pandoc.read(page, 'html+raw_html+tex_math_dollars')
 end
 
 local function read()
-  if text.page then return read_html(text.page, '+tex_math_dollars') end
+  if text.page then return read_html(text.page) end
   local document, mixed = pandoc.read(text.markdown, text.jupyter and JUPYTER or OURS), false
   local function found() mixed = true end
   document:walk({ RawInline = found, RawBlock = found })
@@ -89,8 +99,11 @@ local function read()
       RawBlock = function(raw) return pandoc.Para(raw.text) end,
     })
   end
-  local function as_code(math) return pandoc.Code(math.text, { class = math.mathtype }) end
-  return read_html(pandoc.write(document:walk({ Math = as_code }), 'html', OPTIONS), '')
+  -- Markdown with HTML in it is read again as HTML. Formulas and dollars pass through as code.
+  return read_html(pandoc.write(document:walk({
+    Math = function(math) return pandoc.Code(math.text, { class = math.mathtype }) end,
+    Str = function(word) return word.text:match('%$') and pandoc.Code(word.text, { class = 'word' }) or nil end,
+  }), 'html', OPTIONS))
 end
 
 local function bare_rows(rows)
@@ -117,7 +130,7 @@ local inert = {
     local class = code.classes[1]
     if class == 'active' and ACTIVE[code.text] then return placeholder(ACTIVE[code.text], '') end
     if class == 'InlineMath' or class == 'DisplayMath' then return formula(pandoc.Math(class, code.text)) end
-    return pandoc.Code(code.text)
+    return class == 'word' and pandoc.Str(code.text) or pandoc.Code(code.text)
   end,
   Link = function(link)
     local outward = link.target:match('^https?://') or link.target:match('^mailto:')
@@ -149,55 +162,94 @@ local inert = {
 
 -- The three forms.
 
-local function quoted(words) return '"' .. words:gsub('[\\"]', '\\%0') .. '"' end
-local function typst(markup) return pandoc.RawInline('typst', markup) end
-local function for_equations(change)
-  return function(span) if span.classes[1] == 'equation' then return change(span.content[1], span.content[2]) end end
+local documents, converted = pandoc.List(), pandoc.List()
+for _, each in ipairs(request.texts) do
+  text, lacks = each, pandoc.List()
+  documents:insert(read().blocks:walk(inert))
+  converted:insert({ lacks = lacks })
+end
+
+local alone = formulas:map(function(each) return { pandoc.Plain(each.math) } end)
+for n, markup in ipairs(write_each(alone, 'html')) do formulas[n].html = markup end
+for n, markup in ipairs(write_each(alone, 'typst')) do formulas[n].typst = markup end
+
+local function for_spans(as_formula, as_missing)
+  return function(span)
+    local found = formulas[tonumber(span.attributes.formula or '')]
+    if found then return as_formula(found, found.math.mathtype == 'DisplayMath') end
+    return as_missing and as_missing(span)
+  end
+end
+
+for n, blocks in ipairs(documents) do
+  lacks = converted[n].lacks
+  documents[n] = blocks:walk({
+    Span = for_spans(function(found)
+      if not found.html:match('^<math') then return placeholder('a formula that cannot be typeset', found.typed) end
+    end),
+  })
+  local words = documents[n]:map(pandoc.utils.stringify)
+  converted[n].words = table.concat(words, ' ')
 end
 
 local to_html = {
-  Span = for_equations(function(math, tag)
+  Span = for_spans(function(found, displayed)
+    local math = pandoc.RawInline('html', found.html)
+    if not displayed then return math end
     local scrolling = pandoc.Span(math, { class = 'scroll', tabindex = '0' })
-    return pandoc.Span({ scrolling, pandoc.Span(tag, { class = 'tag' }) }, { class = 'equation' })
+    return pandoc.Span({ scrolling, pandoc.Span(found.tag, { class = 'tag' }) }, { class = 'equation' })
   end),
 }
 
 -- Symbols that pandoc writes under names which Typst has dropped.
 local RENAMED = {
-  ['%f[%w]sect%f[%W]'] = '∩', ['times%.circle'] = '⊗', ['dot%.circle'] = '⊙',
-  ['plus%.circle'] = '⊕', ['angle%.l'] = '⟨', ['angle%.r'] = '⟩', ['%f[%w]diff%f[%W]'] = '∂',
+  { '%f[%w]sect%f[%W]', 'inter' }, { '%f[%w]diff%f[%W]', 'partial' }, { 'angle%.([lr])%f[%W]', 'chevron.%1' },
+  { 'planck%.reduce', 'planck' }, { '(bracket%.[lr])%.double', '%1.stroked' }, { 'ohm%.inv', 'Omega.inv' },
 }
+for name in ('times dot plus minus ast dash eq slash'):gmatch('%a+') do
+  table.insert(RENAMED, { name .. '%.circle', name .. '.o' })
+end
+
+local SPACES = { Space = ' ', SoftBreak = ' ' }
+local function quoted(words) return '"' .. words:gsub('[\\"]', '\\%0') .. '"' end
+local function typst(markup) return pandoc.RawInline('typst', markup) end
 
 local to_typst = {
-  -- As a string, because Typst's markup would rewrite "...", "-5" and "-?".
-  Str = function(word) return typst('#' .. quoted(word.text) .. ';') end,
-  Math = function(math)
-    local markup = write(math, 'typst')
-    for old, new in pairs(RENAMED) do markup = markup:gsub(old, new) end
-    return typst(markup)
+  -- Words go as a string, because Typst's markup would rewrite "...", "-5" and "-?".
+  Inlines = function(inlines)
+    local made, words = pandoc.Inlines({}), ''
+    local function flush()
+      if words ~= '' then made:insert(typst('#' .. quoted(words) .. ';')) end
+      words = ''
+    end
+    for _, inline in ipairs(inlines) do
+      local word = SPACES[inline.t] or inline.t == 'Str' and inline.text
+      if word then words = words .. word else flush() made:insert(inline) end
+    end
+    flush()
+    return made
   end,
-  Span = function(span)
-    if span.classes[1] == 'missing' then return { typst('#missing['), span, typst('];') } end
-    return { typst('#numbered('), span.content[1], typst(')['), span.content[2], typst('];') }
-  end,
+  Span = for_spans(function(found, displayed)
+    local markup = found.typst
+    for _, pair in ipairs(RENAMED) do markup = markup:gsub(pair[1], pair[2]) end
+    return typst(displayed and '#numbered(' .. markup .. ', ' .. quoted(found.tag) .. ');' or markup)
+  end, function(span) return { typst('#missing['), span, typst('];') } end),
 }
 
 local to_word = {
-  Span = for_equations(function(math, tag)
-    return pandoc.Math('DisplayMath', math.text .. (tag.text ~= '' and '\\qquad\\text{' .. tag.text .. '}' or ''))
+  Span = for_spans(function(found)
+    local tag = found.tag ~= '' and '\\qquad\\text{' .. found.tag .. '}' or ''
+    return pandoc.Math(found.math.mathtype, found.math.text .. tag)
   end),
 }
 
-local converted = pandoc.List()
-for _, each in ipairs(request.texts) do
-  text, lacks = each, pandoc.List()
-  local document, wanted = pandoc.Pandoc(read().blocks):walk(inert), request.wanted
-  converted:insert({
-    lacks = lacks,
-    words = pandoc.utils.stringify(document),
-    html = wanted.html and pandoc.write(document:walk(to_html), 'html', OPTIONS),
-    typst = wanted.pdf and pandoc.write(document:walk(to_typst), 'typst', OPTIONS),
-    tree = wanted.docx and pandoc.write(document:walk(to_word), 'json'),
-  })
+local function write(format, filter)
+  local ready = documents:map(function(blocks) return blocks:walk(filter) end)
+  for n, markup in ipairs(write_each(ready, format)) do converted[n][format] = markup end
+end
+if request.wanted.html then write('html', to_html) end
+if request.wanted.pdf then write('typst', to_typst) end
+for n, blocks in ipairs(request.wanted.docx and documents or {}) do
+  converted[n].tree = pandoc.write(pandoc.Pandoc(blocks:walk(to_word)), 'json')
 end
 io.write(pandoc.json.encode(converted))
