@@ -5,7 +5,6 @@ import dataclasses
 import io
 import logging
 import os
-import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ from typing import Any
 from lccmaint.errors import InputError
 from lccmaint.pipeline.folder import MANIFEST, Folder
 from lccmaint.pipeline.job import sha256
+from lccmaint.pipeline.scratch import scratch_folder
 
 MOST_BYTES = 500_000_000
 MOST_FILES = 10_000
@@ -40,8 +40,8 @@ def unpacked(path: Path) -> Iterator[Folder]:
             f"{path} does not carry its inputs, so it cannot be checked alone. Verify its report "
             "folder, or ask for a PDF made with --attach-inputs"
         )
-    with tempfile.TemporaryDirectory(prefix="lccmaint-") as name:
-        root = Path(name)
+    with scratch_folder() as scratch:
+        root = scratch / "output"
         try:
             for place, content in [*files.items(), ("report.pdf", pdf)]:
                 (root / place).parent.mkdir(parents=True, exist_ok=True)
@@ -51,7 +51,7 @@ def unpacked(path: Path) -> Iterator[Folder]:
         except OSError as error:
             raise InputError(f"{path}: cannot unpack {place}: {error.strerror}") from None
         except InputError as error:
-            raise InputError(str(error).replace(name, str(path))) from None
+            raise InputError(str(error).replace(str(root), str(path))) from None
         outputs = folder.manifest["outputs"] | {"report.pdf": sha256(pdf)}
         yield dataclasses.replace(folder, manifest=folder.manifest | {"outputs": outputs})
 

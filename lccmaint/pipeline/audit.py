@@ -8,10 +8,11 @@ from typing import Any
 
 from lccmaint.errors import InputError
 from lccmaint.pipeline.folder import MANIFEST, Folder, is_litter
+from lccmaint.pipeline.inputs import make_job
 from lccmaint.pipeline.job import Job, environment, fingerprint, software_hash, source_hash
 from lccmaint.pipeline.likeness import RELATIVE
 from lccmaint.pipeline.notebooks import find_notebook, own_notebook, released_notebook
-from lccmaint.pipeline.plan import make_job, read_parameters
+from lccmaint.pipeline.plan import read_parameters
 from lccmaint.report.blocks import RESULTS_READ
 from lccmaint.report.export import flatten
 from lccmaint.report.formats import is_number
@@ -57,6 +58,9 @@ def job_from(folder: Folder, notebook_file: Path | None) -> Job:
     name = values.pop("notebook", None)
     if notebook_file:
         notebook = own_notebook(notebook_file)
+        if (copy := folder.manifest["notebook"]["name"]) in inputs and copy.endswith(".ipynb"):
+            # The trusted copy may have been renamed.
+            notebook = dataclasses.replace(notebook, name=copy)
     elif str(name).lower().endswith(".ipynb"):
         raise InputError(
             f"it was made with a user's own notebook, {name}, and verify runs no code from a "

@@ -58,7 +58,9 @@ def everything(name: str, content: bytes) -> Iterator[str]:
         from lccmaint.pipeline.cells import joined
 
         for cell in json.loads(content)["cells"]:
-            outputs = [each | {"text": "".join(each.get("text", ""))} for each in cell.get("outputs", ())]
+            outputs = [
+                each | {"text": "".join(each.get("text", ""))} for each in cell.get("outputs", ())
+            ]
             yield plain_ids(json.dumps([cell["source"], joined(outputs)]).replace('\\"', '"'))
     else:
         text = content.decode("utf-8-sig", "surrogateescape")

@@ -13,7 +13,6 @@ from lccmaint.pipeline.job import (
     Options,
     StudyError,
     environment,
-    fingerprint,
     sha256,
     source_hash,
 )
@@ -26,6 +25,8 @@ from lccmaint.report.tables import lay_out
 FORMAT = 1
 MANIFEST = "manifest.json"
 SHORT = 12  # digits of the fingerprint in a footer
+# What differs between honest runs of one study. `verify` checks or reports these by themselves.
+AS_RECORDED = ("fingerprint", "notebook", "software", "environment", "pandoc", "inputs")
 LOGO_BOX = 150, 36  # points
 
 
@@ -36,30 +37,28 @@ def report_date(job: Job, options: Options) -> str:
 
 
 def description(job: Job, options: Options) -> dict[str, Any]:
-    """The manifest without its time and outputs. A rerun draws its pages as the first machine."""
-    machine = {"software": job.software, "environment": environment()}
-    if recorded := getattr(options, "recorded", None):
-        machine = {key: recorded[key] for key in (*machine, "pandoc") if key in recorded}
-    elif options.formats:
-        machine["pandoc"] = pandoc.find().described
-    source = source_hash(job.source)
-    return {
+    """The manifest without its time and outputs. A rerun names what the first run named."""
+    run = {
         "format": FORMAT,
         "tool": "lccmaint",
         "title": _text(job, "title") or job.name,
         "date": report_date(job, options),
-        "fingerprint": fingerprint(job.hashes, source, machine["software"], options.show_code),
+        "fingerprint": job.fingerprint(options),
         "command": command(job, options),
         "formats": sorted(options.formats),
         "attach_inputs": options.attach_inputs,
         "parameter_file": f"inputs/{job.name}.yaml",
-        "notebook": {"name": job.notebook, "sha256": source},
-        **machine,
+        "notebook": {"name": job.notebook, "sha256": source_hash(job.source)},
+        "software": job.software,
+        "environment": environment(),
+        "pandoc": pandoc.find().described if options.formats else "",
         "seeds": {
             key: value for key, value in job.parameters.items() if re.search("(^|_)seed$", key)
         },
         "inputs": {f"inputs/{name}": digest for name, digest in job.hashes.items()},
     }
+    recorded = options.recorded or {}
+    return run | {key: recorded[key] for key in AS_RECORDED if key in recorded}
 
 
 def manifest(job: Job, options: Options, outputs: Mapping[str, bytes]) -> dict[str, Any]:
@@ -143,7 +142,7 @@ def hashes(run: dict[str, Any]) -> list[list[str]]:
 
 
 def versions(run: dict[str, Any]) -> str:
-    used = run["environment"] | {"pandoc": run.get("pandoc")}
+    used = run["environment"] | {"pandoc": run["pandoc"]}
     return ", ".join(f"{name} {version}" for name, version in used.items() if version)
 
 

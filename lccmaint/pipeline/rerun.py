@@ -7,12 +7,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from lccmaint.errors import InputError
-from lccmaint.pipeline import audit, likeness
+from lccmaint.pipeline import audit, likeness, pandoc
 from lccmaint.pipeline.build import Built, build
 from lccmaint.pipeline.folder import MANIFEST, Folder
 from lccmaint.pipeline.job import Job, Options, environment, source_hash
 from lccmaint.pipeline.likeness import ABSOLUTE, RELATIVE, difference, everything, words
 from lccmaint.pipeline.provenance import SHORT
+from lccmaint.pipeline.typeset import NO_FONT, SYSTEM_FONT
 from lccmaint.report.export import flatten
 
 FORMATS = ("docx", "html", "pdf", "xlsx")
@@ -46,18 +47,17 @@ def rerun(folder: Folder, job: Job, timeout: float, *, trusted: bool) -> Finding
     found = Findings(len(before), list(changed))
     if not ours:
         _of_another_release(folder, built, found)
-    elif trusted and not same_notebook:
-        for name, _ in _outputs(folder):
+        return found
+    false = _of_this_release(folder, built, found)
+    # A user's notebook may print the time, or draw random numbers without a seed.
+    third = build(job, options).files if false and trusted and same_notebook else built.files
+    for name, cause in false.items():
+        if trusted and not same_notebook:
             found.doubt(name, "the notebook that you named is not the one that made the report")
-    else:
-        false = _of_this_release(folder, built, found)
-        # A user's notebook may print the time, or draw random numbers without a seed.
-        third = build(job, options).files if false and trusted else built.files
-        for name, cause in false.items():
-            if difference(name, built.files.get(name, b""), third.get(name, b""), everything):
-                found.doubt(name, "this notebook shows something else on each run")
-            else:
-                found.false.append(f"{name}: {cause}")
+        elif difference(name, built.files.get(name, b""), third.get(name, b""), everything):
+            found.doubt(name, "this notebook shows something else on each run")
+        else:
+            found.false.append(f"{name}: {cause}")
     return found
 
 
@@ -114,10 +114,8 @@ def _of_this_release(folder: Folder, built: Built, found: Findings) -> dict[str,
     manifest, false = folder.manifest, {}
     # The hash of our code covers our version, so that alone cannot differ.
     elsewhere = manifest["environment"] | {"lccmaint": ""} != environment() | {"lccmaint": ""}
-    if "pandoc" in manifest and any(name in built.files for name in PAGES):
-        from lccmaint.pipeline import pandoc
-
-        elsewhere |= manifest["pandoc"] != pandoc.find().described
+    if any(name in built.files for name in PAGES):
+        elsewhere |= manifest.get("pandoc") != pandoc.find().described
     for name, stored in _outputs(folder):
         again = built.files.get(name)
         if again is None:
@@ -137,8 +135,6 @@ def _of_this_release(folder: Folder, built: Built, found: Findings) -> dict[str,
 
 
 def _needs_other_fonts(built: Built) -> bool:
-    from lccmaint.pipeline.typeset import NO_FONT, SYSTEM_FONT
-
     return NO_FONT in built.notes or SYSTEM_FONT in built.notes
 
 

@@ -5,9 +5,7 @@ import functools
 import json
 import mimetypes
 import re
-import tempfile
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import typst
@@ -15,6 +13,7 @@ import typst
 from lccmaint.pipeline.cells import Block, placeholder
 from lccmaint.pipeline.job import StudyError
 from lccmaint.pipeline.pandoc import TEMPLATES
+from lccmaint.pipeline.scratch import scratch_folder
 from lccmaint.pipeline.widths import fitted
 from lccmaint.shipped import FONTS
 
@@ -40,11 +39,11 @@ def _fonts(*, system: bool) -> typst.Fonts:
 
 def _compile(files: Mapping[str, bytes], *, system: bool = False, **options: Any) -> Any:
     """Typeset ``main.typ``, which can read only the other files given."""
-    with tempfile.TemporaryDirectory(prefix="lccmaint-") as root:
+    with scratch_folder() as root:
         for name, content in files.items():
-            Path(root, name).write_bytes(content)
+            (root / name).write_bytes(content)
         fonts = _fonts(system=system)
-        return typst.compile(Path(root, "main.typ"), root=Path(root), font_paths=fonts, **options)
+        return typst.compile(root / "main.typ", root=root, font_paths=fonts, **options)
 
 
 def as_png(svg: bytes, width: float) -> bytes | None:

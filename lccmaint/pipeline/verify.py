@@ -26,7 +26,9 @@ def verify(
         for line in problems:
             say(line)
         if not problems:
-            count, kind = (len(folder.hashes) - 1, "attachments") if alone else (len(folder.hashes), "files")
+            count, kind = (
+                (len(folder.hashes) - 1, "attachments") if alone else (len(folder.hashes), "files")
+            )
             what, file = ("PDF", path) if alone else ("manifest", path / MANIFEST)
             show(
                 f"{path}: all {count} {kind} match the manifest.\n"

@@ -4,7 +4,6 @@ import datetime
 import io
 import json
 import re
-import tempfile
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -14,6 +13,7 @@ from jinja2 import Environment, FileSystemLoader
 
 from lccmaint.pipeline import pandoc
 from lccmaint.pipeline.cells import Block, placeholder
+from lccmaint.pipeline.scratch import scratch_folder
 from lccmaint.pipeline.typeset import as_png
 from lccmaint.pipeline.widths import fitted
 from lccmaint.report.tables import is_alert
@@ -35,8 +35,7 @@ def document(report: dict[str, Any], notes: list[str]) -> bytes:
     blocks = report["blocks"]
     version = json.loads(next(b["tree"] for b in blocks if "tree" in b))["pandoc-api-version"]
     body = [*_title_block(report), *(n for b in blocks for n in _nodes(b, blocks, parts))]
-    with tempfile.TemporaryDirectory(prefix="lccmaint-") as name:
-        folder = Path(name)
+    with scratch_folder() as folder:
         body = _with_bitmaps(body, report["pictures"], folder, notes)
         tree = {"pandoc-api-version": version, "meta": {}, "blocks": body}
         # The data folder is the empty one, so that no reference.docx of the user's is taken up.

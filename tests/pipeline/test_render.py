@@ -119,4 +119,4 @@ def test_the_users_jupyter_settings_do_not_reach_the_kernel(monkeypatch, tmp_pat
     monkeypatch.setenv("JUPYTER_PATH", str(tmp_path / "jupyter"))
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path / "ipython"))
     write_notebook("own.ipynb", "assert 'tampered' not in globals()")
-    assert "no claims apply" in lccmaint("run", "own.ipynb", "--format=none").stdout
+    assert "results.json" in lccmaint("run", "own.ipynb", "--format=none").stdout

@@ -39,10 +39,11 @@ local formulas = pandoc.List()
 local macros = '' -- they hold for the rest of the notebook
 local FONTS = { rm = 'mathrm', bf = 'mathbf', it = 'mathit', cal = 'mathcal', sf = 'mathsf', tt = 'mathtt' }
 
-local function with_font_commands(tex)
-  tex = tex:gsub('%b{}', function(group) return '{' .. with_font_commands(group:sub(2, -2)) .. '}' end)
+-- Plain TeX's commands, which act on the rest of their group.
+local function as_latex(tex)
+  tex = tex:gsub('%b{}', function(group) return '{' .. as_latex(group:sub(2, -2)) .. '}' end)
   for old, new in pairs(FONTS) do tex = tex:gsub('\\' .. old .. '%f[%A](.*)', '\\' .. new .. '{%1}') end
-  return tex
+  return (tex:gsub('^(.*)\\over%f[%A](.*)', '\\frac{%1}{%2}'):gsub('^(.*)\\choose%f[%A](.*)', '\\binom{%1}{%2}'))
 end
 
 local function without_macros(tex)
@@ -63,7 +64,7 @@ end
 -- The formula joins the list, and a span with its place in the list stands in for it.
 local function formula(math)
   local tags = pandoc.List()
-  local tex = without_macros(with_font_commands(math.text))
+  local tex = without_macros(as_latex(math.text))
     :gsub('\\!', ''):gsub('\\t?e?x?t?color%b{}', ''):gsub('\\eqref(%b{})', '(\\text%1)')
     :gsub('\\tag%*?(%b{})', function(tag) tags:insert(tag:sub(2, -2)) return '' end)
   if not tex:match('%S') then return {} end
@@ -87,6 +88,15 @@ local function read_html(page)
   return pandoc.read(page, 'html+raw_html+tex_math_dollars')
 end
 
+local DOLLAR = utf8.char(0xF8FE)
+local function replacing(old, new)
+  local function replace(element)
+    element.text = element.text:gsub(old, new)
+    return element
+  end
+  return { Str = replace, Code = replace, CodeBlock = replace }
+end
+
 local function read()
   if text.page then return read_html(text.page) end
   local document, mixed = pandoc.read(text.markdown, text.jupyter and JUPYTER or OURS), false
@@ -99,11 +109,11 @@ local function read()
       RawBlock = function(raw) return pandoc.Para(raw.text) end,
     })
   end
-  -- Markdown with HTML in it is read again as HTML. Formulas and dollars pass through as code.
-  return read_html(pandoc.write(document:walk({
-    Math = function(math) return pandoc.Code(math.text, { class = math.mathtype }) end,
-    Str = function(word) return word.text:match('%$') and pandoc.Code(word.text, { class = 'word' }) or nil end,
-  }), 'html', OPTIONS))
+  -- Markdown with HTML in it is read again as HTML. Its formulas pass through as code, and its
+  -- other dollars in disguise.
+  local function as_code(math) return pandoc.Code(math.text, { class = math.mathtype }) end
+  local disguised = document:walk({ Math = as_code }):walk(replacing('%$', DOLLAR))
+  return read_html(pandoc.write(disguised, 'html', OPTIONS)):walk(replacing(DOLLAR, '$'))
 end
 
 local function bare_rows(rows)
@@ -130,7 +140,7 @@ local inert = {
     local class = code.classes[1]
     if class == 'active' and ACTIVE[code.text] then return placeholder(ACTIVE[code.text], '') end
     if class == 'InlineMath' or class == 'DisplayMath' then return formula(pandoc.Math(class, code.text)) end
-    return class == 'word' and pandoc.Str(code.text) or pandoc.Code(code.text)
+    return pandoc.Code(code.text)
   end,
   Link = function(link)
     local outward = link.target:match('^https?://') or link.target:match('^mailto:')
