@@ -21,7 +21,7 @@ lab: $(READY)
 	$(BIN)/python -m jupyterlab notebooks
 
 publish: reports
-	$(BIN)/python scripts/publish.py
+	$(BIN)/python scripts/publish.py $(if $(ALL),--all)
 
 bench: $(READY)
 	$(BIN)/python benchmarks/run.py $(PARTS)

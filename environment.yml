@@ -18,7 +18,7 @@ dependencies:
   - jupyter_client>=8.6
   - jupyterlab>=4.3
   - lazy-loader>=0.4
-  - matplotlib>=3.10
+  - matplotlib>=3.10.3
   - mpmath>=1.3
   - mypy>=1.14
   - nbconvert>=7.16
@@ -26,7 +26,7 @@ dependencies:
   - nbval>=0.11
   - numpy>=2.1
   - openpyxl>=3.1
-  - pandas>=2.2
+  - pandas>=2.2.3
   - papermill>=2.6
   - pillow>=11
   - psutil>=6

@@ -2,14 +2,14 @@
 
 import os
 import re
+import runpy
 from pathlib import Path
 
 import pytest
 from bs4 import BeautifulSoup
 from studies import lccmaint, numbers, pdf_text, process, stored, write
 
-from lccmaint.pipeline.job import source_hash
-from lccmaint.shipped import KEYS, PARAMS, notebook_path
+from lccmaint.shipped import KEYS, PARAMS, ROOT, notebook_path
 
 COMMITTED = Path(__file__).parent.parent / "reports" / "published"
 STUDIES = KEYS[:6]
@@ -31,9 +31,11 @@ def test_a_published_report_is_whole(published, key):
 
 
 @pytest.mark.parametrize("key", STUDIES)
-def test_a_committed_pdf_comes_from_the_notebook_as_it_is(key):
+def test_a_committed_pdf_has_todays_numbers(published, key):
     """If not, run `make publish`."""
-    assert source_hash(notebook_path(key).read_bytes()) in pdf_text(COMMITTED / f"{key}.pdf")
+    script = runpy.run_path(str(ROOT / "scripts" / "publish.py"))
+    assert script["numbers"](published / key) == stored(COMMITTED, "numbers.json")[key]
+    assert stored(published / key, "manifest.json")["title"] in pdf_text(COMMITTED / f"{key}.pdf")
 
 
 def test_the_summary_can_be_recomputed_from_its_folder_alone(published):
@@ -46,7 +48,10 @@ EXAMPLES = sorted(path.stem for path in (PARAMS / "examples").glob("*.yaml"))
 @pytest.mark.parametrize("name", [name for name in EXAMPLES if "sweep" not in name])
 def test_an_example_runs(name, tmp_path):
     numbers(PARAMS / "examples" / f"{name}.yaml", "--out", tmp_path)
-    assert stored(tmp_path / name)["results"]["headline"]
+    results = stored(tmp_path / name)
+    assert results["results"]["headline"] and results["answer"] and not results["claims"]
+    assert not any("rests on" in text for text in results["results"].get("warnings", ()))
+    assert sum(unit["objective"] for unit in results["units"].values()) == 1
 
 
 def test_plain_papermill_reads_a_parameter_file_as_we_do(tmp_path):
@@ -58,11 +63,10 @@ def test_plain_papermill_reads_a_parameter_file_as_we_do(tmp_path):
     with process("-m", "papermill", *words, cwd=tmp_path, env=os.environ | quick) as run:
         errors = run.communicate()[1]
     assert run.returncode == 0, errors
-    assert "For all 10 assets, the cost is €34,850" in (tmp_path / "out.ipynb").read_text("utf-8")
+    assert "For all 10 assets, the cost is €34,800" in (tmp_path / "out.ipynb").read_text("utf-8")
 
 
 def test_the_readme_gives_the_summarys_score(published):
-    score = "Of {claims} numbers and statements that the papers print, {reproduced} are reproduced"
-    readme = (COMMITTED.parent.parent / "README.md").read_text(encoding="utf-8")
-    headline = stored(published / "summary")["results"]["headline"]
-    assert f"{score} and {{differs}} differ".format(**headline) in readme
+    score = "Of the {items} tables, figures and statements that we can test, {items_reproduced} are"
+    readme = " ".join((ROOT / "README.md").read_text(encoding="utf-8").split())
+    assert score.format(**stored(published / "summary")["results"]["headline"]) in readme

@@ -31,7 +31,15 @@ def five_steps(report: Report) -> Axes:
     ax.set_axis_off()
     for place, (words, factor) in enumerate(STEPS):
         ax.fill_between([place - 0.44, place + 0.44], 0, 1, color=PALE, lw=0)
-        ax.text(place, 0.84, f"Step {place + 1}", ha="center", va="center", color=BLUE, weight=600)
+        ax.text(
+            place,
+            0.84,
+            f"Step {place + 1}",
+            ha="center",
+            va="center",
+            color=BLUE,
+            weight="semibold",
+        )
         ax.text(place, 0.5, words, ha="center", va="center", size=9)
         ax.text(place, 0.15, factor, ha="center", va="center", color=GREY)
     ax.plot(np.arange(4) + 0.5, [0.5] * 4, ">", color=INK, ls="")
