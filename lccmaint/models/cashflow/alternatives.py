@@ -110,23 +110,24 @@ class Alternatives(Fixed):
         self.longest_period = years = max(period, min(max(2 * period, 30), 200))
         self.entries = tuple(entries(options, prices or {}, period, inflation))
         self.options = tuple(options)
-        self._random, self._streams = {}, list[Stream]()
+        self._random, streams = {}, list[Stream]()
         for entry in self.entries:
             with named(f"{entry.option}, {entry.name}"):
                 if compound(entry.escalation, years) > 1e100:
                     raise InputError("its escalation compounds beyond any meaningful amount")
                 if entry.item.lifetime is None:
-                    self._streams += certain_streams(entry, years, timing == "mid_year")
+                    streams += certain_streams(entry, years, timing == "mid_year")
                 else:
                     self._random[entry] = RandomItem(entry, self.real_rates, period, years)
-                    self._streams += self._random[entry].streams()
+                    streams += self._random[entry].streams()
+        self.streams = tuple(streams)
         self._add_up()
         self.cheapest = self.options[sensitivity.cheapest(self._costs)]
 
     @property
     def uncertain(self) -> bool:
         """Whether any amount is a range, or any item fails at random."""
-        ranges = (x for stream in self._streams for x in (stream.amount, stream.price))
+        ranges = (x for stream in self.streams for x in (stream.amount, stream.price))
         return bool(self._random) or any(x.min < x.max for x in ranges)
 
     def life_cycle_costs(self) -> dict[str, float]:
@@ -290,7 +291,7 @@ class Alternatives(Fixed):
         self._unit_worth: dict[Stream, float] = {}
         self._by_period, self._invested = np.zeros((count, factors.size)), np.zeros(count)
         payments = [(np.zeros(1), np.zeros(1), np.zeros(1, int))]
-        for stream in self._streams:
+        for stream in self.streams:
             at, worth = self._place(stream.entry.option), stream.by_period(rates, factors)
             self._unit_worth[stream] = float(worth[period])
             self._by_period[at] += stream.likely * worth

@@ -1,0 +1,1 @@
+"""Notebook 09: options compared by their life-cycle cost."""

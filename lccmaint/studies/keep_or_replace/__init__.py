@@ -1,0 +1,1 @@
+"""Notebook 10: keeping an existing asset, or replacing it."""
