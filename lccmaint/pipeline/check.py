@@ -1,6 +1,5 @@
 """Reading a study's data without a kernel: for `lccmaint check`, and before every run."""
 
-import tempfile
 import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -11,6 +10,8 @@ from lccmaint.errors import InputError
 from lccmaint.pipeline.job import Job
 from lccmaint.pipeline.notebooks import find_notebook
 from lccmaint.pipeline.plan import plan
+from lccmaint.pipeline.scratch import scratch_folder
+from lccmaint.report.reading import doubtful_amounts
 from lccmaint.report.schemas.fields import EXAMPLE
 from lccmaint.report.schemas.table_options import data_readers
 
@@ -28,10 +29,12 @@ class Findings:
 
     accounts: list["Account"] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
+    amounts: list[str] = field(default_factory=list)
 
     @property
     def cautions(self) -> list[str]:
-        return list(dict.fromkeys(text for each in self.accounts for text in each.cautions))
+        on_files = [text for each in self.accounts for text in each.cautions]
+        return list(dict.fromkeys(self.amounts + on_files))
 
 
 def examine(job: Job) -> list[str]:
@@ -66,8 +69,9 @@ def check(
             continue
         jobs = planned.jobs
         found = [_read(job) for job in jobs]
-        cases = f", {len(jobs) - 1:,} scenarios" if len(jobs) > 1 else ""
-        echo(f"{file}: the parameters are valid ({jobs[0].notebook}{cases}).")
+        found.append(Findings(planned.accounts))
+        cases = "".join(f", {len(sweep.cases):,} scenarios" for sweep in planned.sweeps)
+        echo(f"{file}: the parameters are valid ({jobs[0 if cases else -1].notebook}{cases}).")
         for note in planned.notes:
             echo(_wrapped(note, 2))
         for account in {id(each): each for f in found for each in f.accounts}.values():
@@ -85,10 +89,8 @@ def check(
 
 def _read(job: Job) -> Findings:
     findings = Findings()
-    if len(job.inputs) == 1:  # the parameter file alone
-        return findings
-    with tempfile.TemporaryDirectory() as temporary:
-        folder, data = Path(temporary), set()
+    with scratch_folder() as scratch:
+        folder, data = scratch / "inputs", set()
 
         def stage(name: str) -> Path:
             path = folder / name
@@ -102,7 +104,12 @@ def _read(job: Job) -> Findings:
             return folder / name
 
         stage(job.notebook)
-        parameters = find_notebook(job.notebook, folder).schema.read(job.given, locate)
+        schema = find_notebook(job.notebook, folder).schema
+        if not isinstance(schema, type):  # a user's own notebook reads its files itself
+            return findings
+        given = {key: value for key, value in job.given.items() if key in schema.model_fields}
+        parameters = schema.read(given, locate)
+        findings.amounts = doubtful_amounts(parameters)
         content = frozenset((name, job.hashes.get(name)) for name in data)
         for reader in data_readers(parameters):
             if (key := (reader.identity(), content)) not in _readings:

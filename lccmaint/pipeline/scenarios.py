@@ -1,9 +1,7 @@
 """One parameter file, many runs: ``--set``, a `sweep`, and a table of `scenarios`."""
 
-import dataclasses
 import itertools
 import math
-import re
 from collections.abc import Mapping
 from decimal import Decimal
 from pathlib import Path
@@ -12,16 +10,13 @@ from typing import TYPE_CHECKING, Any
 from pydantic import BaseModel
 
 from lccmaint.errors import InputError
-from lccmaint.pipeline.job import sha256
 from lccmaint.report import yamlfile
 from lccmaint.report.schemas.base import Study, refuse_unknown
-from lccmaint.report.schemas.fields import find_file, read_share
-from lccmaint.report.schemas.records_file import RecordsFile
+from lccmaint.report.schemas.fields import read_share
 from lccmaint.report.yamlfile import Unquoted
 
 if TYPE_CHECKING:
     from lccmaint.records.account import Account
-    from lccmaint.records.table import Table
 
 MOST_SCENARIOS = 1000
 
@@ -72,13 +67,13 @@ def change(
     return changed
 
 
-def expand(sweep: Any, scenarios: Any, folder: Path) -> dict[str, dict[str, Any]]:
+def expand(sweep: Any, scenarios: Any, folder: Path | None = None) -> dict[str, dict[str, Any]]:
     """Each scenario's label and changes: every row of the table with every point of the sweep."""
-    rows = [{}] if scenarios is None else _rows(scenarios, folder)
+    rows = [{}] if scenarios is None else _rows(scenarios)
     if sweep is not None and not (isinstance(sweep, dict) and sweep):
         raise InputError("sweep: must give keys their values, such as {discount_rate: [2%, 4%]}")
     axes = {key: _axis(key, values) for key, values in (sweep or {}).items()}
-    _limit(len(rows) * math.prod(map(len, axes.values())))
+    limit_count(len(rows) * math.prod(map(len, axes.values())))
     expanded: dict[str, dict[str, Any]] = {}
     for number, row in enumerate(rows, 1):
         if both := row.keys() & axes.keys():
@@ -99,20 +94,16 @@ def expand(sweep: Any, scenarios: Any, folder: Path) -> dict[str, dict[str, Any]
     return expanded
 
 
-def read_scenarios(value: Any, folder: Path, schema: type[Study]) -> tuple[Any, "Account | None"]:
+def read_scenarios(value: Any, folder: Path, schema: Any) -> tuple[Any, "Account | None"]:
     """The key `scenarios` as `expand` takes it and, if it names a table, the account of that."""
-    return value, None
+    if not (isinstance(value, str) or (isinstance(value, dict) and "file" in value)):
+        return value, None
+    from lccmaint.pipeline.scenario_table import read_rows
+
+    return read_rows(value, folder, schema)
 
 
-def folder_name(stem: str, label: str) -> str:
-    """A name that is safe on every system and stays put when other scenarios come and go."""
-    slug = re.sub(r"[^\w.]+", "-", label.replace("%", "pc"), flags=re.ASCII).strip("-.")
-    if len(slug) > 70 or not re.fullmatch(r"[\w.%]+(,? [\w.%]+)*", label, re.ASCII):
-        slug = f"{slug[:60]}-{sha256(label.encode())[:8]}".lstrip("-")
-    return f"{stem}--{slug}"
-
-
-def _limit(count: int | Decimal) -> None:
+def limit_count(count: int | Decimal) -> None:
     if count > MOST_SCENARIOS:
         raise InputError(
             f"{count:,} scenarios are more than the {MOST_SCENARIOS:,} that one file may hold: "
@@ -132,14 +123,12 @@ def _axis(key: str, values: Any) -> list[Any]:
     if step <= 0 or stop < start:
         raise InputError(f"sweep.{key}: the step must be above 0, and `to` at least `from`")
     count = int((stop - start) / step) + 1
-    _limit(count)
+    limit_count(count)
     scale, sign = (100, "%") if "%" in values["to"] else (1, "")
     return [Unquoted(f"{(scale * (start + n * step)).normalize():f}{sign}") for n in range(count)]
 
 
-def _rows(scenarios: Any, folder: Path) -> list[dict[str, Any]]:
-    if isinstance(scenarios, str) or (isinstance(scenarios, dict) and "file" in scenarios):
-        scenarios = _read_rows(scenarios, folder)
+def _rows(scenarios: Any) -> list[dict[str, Any]]:
     if not (
         isinstance(scenarios, list)
         and scenarios
@@ -150,48 +139,3 @@ def _rows(scenarios: Any, folder: Path) -> list[dict[str, Any]]:
             "[{name: low, failure_cost: 5e4}]"
         )
     return scenarios
-
-
-class _TableKey(Study):
-    scenarios: RecordsFile
-
-
-def _read_rows(value: Any, folder: Path) -> list[dict[str, Any]]:
-    """One scenario a row, one key a column. An empty cell leaves its key as it is."""
-    from lccmaint.records.table import read_table
-
-    source = _TableKey.read({"scenarios": value}, lambda name: find_file(name, folder)).scenarios
-    table = read_table(source.file, (), dataclasses.replace(source.read_options(), columns={}))
-    _limit(len(table))
-    headings: dict[str, str | None] = {
-        re.sub(r"\s+", "_", heading.lower()): heading for heading in table.names
-    }
-    if len(headings) < len(table.names):
-        raise InputError(f"{source.file.name}: two columns name the same key; keep one")
-    for key, heading in (source.columns or {}).items():
-        if heading is not None and heading not in table:
-            raise InputError(f"scenarios.columns: {source.file.name} has no column {heading!r}")
-        headings = {k: h for k, h in headings.items() if h != heading} | {key: heading}
-    rows: list[dict[str, Any]] = [{} for _ in table.rows]
-    for key, heading in headings.items():
-        if heading is None:
-            continue
-        words = key == "name" or key in Study.model_fields
-        cells = table.text(heading) if words else _plain_numbers(table, heading)
-        for number, row, cell in zip(table.rows, rows, cells, strict=True):
-            try:
-                row |= {key: cell if words else read_value(cell)} if cell else {}
-            except InputError as error:
-                raise InputError(f"{source.file.name}, row {number}: {error}") from None
-    return rows
-
-
-def _plain_numbers(table: "Table", heading: str) -> list[str]:
-    """A column's cells, with 1.250,5 and the like written as a parameter file would."""
-    cells = [re.sub(r"^(\d+),(\d\d? ?%)$", r"\1.\2", cell) for cell in table.text(heading)]
-    if not all(re.fullmatch(r"[-+\d\s.,'’$€£¥₹]*", cell) for cell in cells):
-        return cells
-    return [
-        "" if math.isnan(number) else repr(number).removesuffix(".0")
-        for number in table.numbers(heading, empty=math.nan).tolist()
-    ]

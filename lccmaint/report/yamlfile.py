@@ -1,7 +1,8 @@
 """YAML without surprises.
 
 Every scalar but null stays text, and the schema decides what it means. So ``010`` is ten where
-a number is wanted, and ``no`` is a word where a title is. No tag is obeyed.
+a number is wanted, and ``no`` is a word where a title is. No tag is obeyed. Anchors and
+merge keys (``<<: *name``) work.
 """
 
 import codecs
@@ -57,14 +58,22 @@ def load(text: str) -> Any:
         if isinstance(node, yaml.ScalarNode):
             return _scalar(node, text, where)
         mapping: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
         for name, value in node.value:
             line = f"line {name.start_mark.line + 1}"
             if not isinstance(name, yaml.ScalarNode):
                 raise InputError(f"{line}: a key must be a name; put text with braces in quotes")
+            if name.value == "<<" and name.style is None:
+                groups = unfold(value, key)
+                for group in groups if isinstance(groups, list) else [groups]:
+                    if not isinstance(group, dict):
+                        raise InputError(f"{line}: << merges a group of keys, as in `<<: *name`")
+                    merged |= {k: v for k, v in group.items() if k not in merged}
+                continue
             if name.value in mapping:
                 raise InputError(f"{line}: {name.value} is given twice; keep one")
             mapping[name.value] = unfold(value, f"{key}.{name.value}".lstrip("."))
-        return mapping
+        return merged | mapping
 
     try:
         root = yaml.compose(text, Loader=yaml.BaseLoader)
@@ -75,7 +84,7 @@ def load(text: str) -> Any:
         cause = ", ".join(filter(None, (error.context, error.problem)))
         raise InputError(
             f"broken YAML{line}: {cause}. Write `key: value`, indent with spaces, and put "
-            "quotes round text that holds a colon or starts with a sign"
+            "quotes around text that holds a colon or starts with a sign"
         ) from None
     except yaml.YAMLError as error:
         raise InputError(f"broken YAML: {str(error).splitlines()[0]}") from None

@@ -19,8 +19,21 @@ EXAMPLE = "example:"
 AS_PERCENT = object()  # marks a kind of number that a report shows in per cent
 
 
+class Refused(str):
+    """A value whose unit does not suit its key. The key's own validation gives the reason."""
+
+    reason: str
+
+    def __new__(cls, value: str, reason: str) -> "Refused":
+        refused = super().__new__(cls, value)
+        refused.reason = reason
+        return refused
+
+
 def read_number(value: Any) -> float:
     """A finite number from a number or its text. What is ambiguous is refused, never guessed at."""
+    if isinstance(value, Refused):
+        raise InputError(value.reason)
     if isinstance(value, str):
         text = value.strip().replace("−", "-")
         if re.fullmatch(r"[+-]?\d{1,3}(\s\d{3})+(\.\d+)?", text):
@@ -40,7 +53,8 @@ def read_number(value: Any) -> float:
             value = float(text)
     if isinstance(value, bool) or not isinstance(value, numbers.Real) or not math.isfinite(value):
         got = "nothing" if value is None else repr(value)
-        raise InputError(f"must be a finite number, such as 30000 or 1.5e3; got {got}")
+        bare = ". Leave out the unit" * bool(re.fullmatch(r"'\D{0,4}[\d.]+ ?[^\d.,%]*'", got))
+        raise InputError(f"must be a finite number, such as 30000 or 1.5e3; got {got}{bare}")
     return float(value)
 
 

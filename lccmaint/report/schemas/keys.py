@@ -1,12 +1,13 @@
 """How a parameter is declared, and how a group of them refuses a key that it does not know."""
 
 import difflib
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
 
 from lccmaint.errors import InputError
+from lccmaint.report.schemas import measures
 
 REQUIRED: Any = ...
 MOST_CHOICES = 13
@@ -37,7 +38,7 @@ def refuse_unknown(names: Iterable[Any], known: Collection[str], kind: str = "ke
     for name in (str(name) for name in names if name not in known):
         if name.isdigit():
             hint = "if it is the end of a number, write a decimal point and not a comma"
-        elif nearest := _nearest(name.lower(), known):
+        elif nearest := nearest_name(name.lower(), known):
             hint = f"did you mean {nearest}?"
         elif len(known) <= MOST_CHOICES:
             hint = f"choose from {', '.join(known)}"
@@ -50,7 +51,7 @@ def refuse_unknown(names: Iterable[Any], known: Collection[str], kind: str = "ke
         raise InputError("; ".join(problems))
 
 
-def _nearest(name: str, known: Collection[str]) -> str | None:
+def nearest_name(name: str, known: Collection[str]) -> str | None:
     """A slip of a few letters, or the only name that this one abbreviates."""
     close = difflib.get_close_matches(name, known, n=1, cutoff=0.8)
     longer = [each for each in known if len(name) > 3 and name in each]
@@ -58,18 +59,28 @@ def _nearest(name: str, known: Collection[str]) -> str | None:
 
 
 class Keys(BaseModel):
-    """A group of keys. One that is not declared is an error."""
+    """A group of keys. One that is not declared is an error, and a value may carry its unit."""
 
     model_config = ConfigDict(
         frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True, defer_build=True
     )
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _known_keys(cls, values: Any) -> Any:
-        if isinstance(values, Mapping):
-            refuse_unknown(values, cls.model_fields)
-        return values
+    def _known_keys_in_their_units(cls, values: Any, validate: Callable[[Any], Any]) -> Any:
+        if not isinstance(values, Mapping):
+            return validate(values)
+        refuse_unknown(values, cls.model_fields)
+        currencies = measures.CURRENCIES.get()
+        if "currency" in cls.model_fields:
+            currencies = [str(values.get("currency", cls.model_fields["currency"].default))]
+        token = measures.CURRENCIES.set(currencies)
+        try:
+            return validate(
+                {k: measures.convert(v, cls.declared(k)["unit"]) for k, v in values.items()}
+            )
+        finally:
+            measures.CURRENCIES.reset(token)
 
     @classmethod
     def declared(cls, key: str) -> dict[str, Any]:
@@ -84,3 +95,16 @@ class Keys(BaseModel):
         from lccmaint.report.schemas.words import group_in_words
 
         return group_in_words(self, currency)
+
+
+def groups_in(value: Any, place: str = "") -> Iterator[tuple[str, Keys]]:
+    """Every group of keys in use within a study, the innermost first, with its dotted place."""
+    if isinstance(value, list | tuple):
+        value = dict(enumerate(value, 1))
+    if isinstance(value, Keys | Mapping):
+        unused = getattr(value, "unused", set)()
+        for key, item in dict(value).items():
+            if key not in unused:
+                yield from groups_in(item, f"{place}{key}.")
+    if isinstance(value, Keys):
+        yield place, value

@@ -2,14 +2,14 @@
 
 import dataclasses
 import inspect
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
 
 from pydantic import BeforeValidator, Field, SerializerFunctionWrapHandler, model_serializer
 
 from lccmaint.report.schemas.fields import Positive, Text
-from lccmaint.report.schemas.keys import Keys, parameter
+from lccmaint.report.schemas.keys import Keys, groups_in, parameter
 
 if TYPE_CHECKING:
     from lccmaint.records.account import Account
@@ -98,9 +98,8 @@ def reads_data(*keys: str) -> Callable[[Method], Method]:
 
 @dataclasses.dataclass(frozen=True)
 class DataReader:
-    """A marked method, with the group that it belongs to and that group's place in the study."""
+    """A marked method, with the group that it belongs to."""
 
-    place: str
     group: Keys
     method: Callable[..., Any]
 
@@ -112,21 +111,17 @@ class DataReader:
     def accounts(self) -> list["Account"]:
         """Read the files."""
         found = self.method(self.group)
-        return [each.account for each in (found if isinstance(found, list) else [found]) if each]
+        return [
+            each.account
+            for each in (found if isinstance(found, list) else [found])
+            if each is not None
+        ]
 
 
-def data_readers(value: Any, place: str = "") -> Iterator[DataReader]:
+def data_readers(study: Keys) -> Iterator[DataReader]:
     """The marked methods of a study and of all its groups, the innermost first."""
-    if isinstance(value, list | tuple):
-        value = dict(enumerate(value, 1))
-    if not isinstance(value, Keys | Mapping):
-        return
-    unused = getattr(value, "unused", set)()
-    for key, item in dict(value).items():
-        if key not in unused:
-            yield from data_readers(item, f"{place}.{key}".lstrip("."))
-    if isinstance(value, Keys):
-        members = {k: v for kind in reversed(type(value).__mro__) for k, v in vars(kind).items()}
+    for _, group in groups_in(study):
+        members = {k: v for kind in reversed(type(group).__mro__) for k, v in vars(kind).items()}
         for member in members.values():
             if inspect.isfunction(member) and "reads" in vars(member):
-                yield DataReader(place, value, member)
+                yield DataReader(group, member)
