@@ -64,6 +64,7 @@ from .models.rivals import WithoutInspection as WithoutInspection
 from .models.stepwise import StepwiseAgeReplacement as StepwiseAgeReplacement
 from .models.stepwise import StepwiseBlockReplacement as StepwiseBlockReplacement
 from .models.stepwise import widen as widen
+from .records.account import DataWarning as DataWarning
 from .records.grades import Ratings as Ratings
 from .records.history import RepairHistory as RepairHistory
 from .records.lifetimes import read_records as read_records
