@@ -11,6 +11,8 @@ design decisions*, rearranged as a mean of squares. Both are computed per unit o
 pass smoothly into the long-run averages (equations 2 and 7) as the rate tends to zero.
 """
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from copy import copy
@@ -27,6 +29,7 @@ from lccmaint.core.display import MONEY, Table
 from lccmaint.core.fixed import Fixed
 from lccmaint.core.horizon import Outcomes, continuous_moments, stepwise_moments
 from lccmaint.core.lifetime import Lifetime, chances_between
+from lccmaint.core.plotting import Axes, axes
 from lccmaint.core.policy import Cycle
 from lccmaint.core.quadrature import Antiderivative
 from lccmaint.core.rounding import distribution
@@ -38,7 +41,12 @@ MOST_STEPS = 10_000_000
 
 @dataclass(frozen=True)
 class Moments(Table):
-    """The mean and variance of a cost; arrays where the horizon was an array."""
+    """The mean and variance of a cost. Both are arrays where the horizon was an array.
+
+    Attributes
+    ----------
+    mean, variance : float or array
+    """
 
     mean: FloatArray = field(metadata=MONEY)
     variance: FloatArray
@@ -71,9 +79,22 @@ class _Renewal(Fixed, ABC):
         discount_rate: float = 0.0,
         initial_cost: float = 0.0,
     ) -> Self:
-        """The process that draws its cycles from simulated or observed `lengths` and `costs`.
+        """The process that draws its cycles from a simulated or observed sample.
 
-        A cost counts at its cycle's end, so carry any earlier cost forward at the same rate.
+        Parameters
+        ----------
+        lengths : array
+            The length of each cycle.
+        costs : float or array
+            Paid at the end of each cycle, so compound any earlier cost forward at the same rate.
+        discount_rate, initial_cost : float, optional
+            As for the class.
+
+        Examples
+        --------
+        >>> import lccmaint as lm
+        >>> lm.DiscreteRenewal.from_cycles([8, 12], [900, 300]).average_cost()
+        60.0
         """
         lengths, costs = cls._checked_lengths(lengths), non_negative("costs", costs)
         if lengths.ndim != 1 or not lengths.size or costs.shape not in ((), lengths.shape):
@@ -93,17 +114,17 @@ class _Renewal(Fixed, ABC):
         return self._variance_rate(0.0)
 
     def present_value(self) -> float:
-        """Expected discounted cost for ever, with any initial cost (equations 4 and 13)."""
+        """Expected present value (NPV) of all costs, with any initial cost (equations 4 and 13)."""
         require_discounting(self.discount_rate)
         return self.initial_cost + self._cost_rate(self._r) / self._r
 
     def present_value_variance(self) -> float:
-        """Variance of the discounted cost for ever (equations 10 and 11)."""
+        """Variance of the present value over an unbounded horizon (equations 10 and 11)."""
         require_discounting(self.discount_rate)
         return self._variance_rate(self._r) / (2 * self._r)
 
     def present_value_sd(self) -> float:
-        """Standard deviation of the discounted cost for ever."""
+        """Standard deviation of the present value over an unbounded horizon."""
         return float(np.sqrt(self.present_value_variance()))
 
     def equivalent_annual_cost(self) -> float:
@@ -111,10 +132,10 @@ class _Renewal(Fixed, ABC):
         return float(annual(self._cost_rate(self._r) + self._r * self.initial_cost, self._r))
 
     def equivalent_average_cost(self) -> float:
-        """The level cost with the same present value; the average cost at a zero rate.
+        """The paper's level cost with the same present value; the average cost at a zero rate.
 
-        The present value times 1 - α in discrete time, and times -ln α in continuous time
-        (equations 5 and 14).
+        With α = 1 / (1 + discount_rate), it is the present value times 1 - α in discrete time, and
+        times -ln α in continuous time (equations 5 and 14).
         """
         return self._level(self._r) * (self._cost_rate(self._r) + self._r * self.initial_cost)
 
@@ -123,21 +144,43 @@ class _Renewal(Fixed, ABC):
         return self._level(2 * self._r) * self._variance_rate(self._r)
 
     def renewal_count(self) -> Self:
-        """The same process at a cost of one a renewal, whose moments count them (equation 8)."""
+        """The same process at a cost of 1 per renewal, which counts renewals (equation 8)."""
         counter = copy(self)
         vars(counter).update(initial_cost=0.0, _unit_costs=True)
         counter._cycle = replace(self._cycle, costs=np.ones(self._cycle.costs.size))
         return counter
 
     def over_horizon(self, horizon: ArrayLike) -> Moments:
-        """Discounted cost over (0, horizon], with any initial cost (equations 1, 3, 6 and 9)."""
+        """Mean and variance of the discounted cost up to a horizon (equations 1, 3, 6 and 9).
+
+        Parameters
+        ----------
+        horizon : float or array
+            A renewal exactly at the horizon counts, and so does any initial cost.
+
+        Returns
+        -------
+        Moments
+        """
         mean, variance = self._bounded(non_negative("horizon", horizon))
         return Moments(plain(self.initial_cost + mean), plain(variance))
 
     def simulate(self, histories: int, *, horizon: float = np.inf, seed: int = 0) -> FloatArray:
-        """The discounted cost of each of so many random `histories`, with any initial cost.
+        """Monte Carlo simulation of the discounted cost, with any initial cost.
 
-        Each runs up to the `horizon`. The same `seed` gives the same histories.
+        Parameters
+        ----------
+        histories : int
+            How many to simulate.
+        horizon : float, optional
+            Where each history ends; unbounded by default.
+        seed : int, optional
+            The same seed gives the same histories.
+
+        Returns
+        -------
+        array
+            The present value of each history.
         """
         horizon = single("horizon", non_negative("horizon", horizon, infinite=True))
         if horizon == np.inf:
@@ -149,6 +192,34 @@ class _Renewal(Fixed, ABC):
             histories=checks.whole_number("histories", histories),
             seed=checks.whole_number("seed", seed, least=0),
         )
+
+    def plot(self, ax: Axes | None = None, horizon: float | None = None) -> Axes:
+        """Plot the mean discounted cost against the horizon, with one standard deviation shaded.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; pyplot's current axes by default.
+        horizon : float, optional
+            The last horizon; five median cycles by default.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        if horizon is None:
+            lengths, chances = self._cycle.lengths, self._cycle.probabilities
+            horizon = 5 * np.quantile(lengths, 0.5, weights=chances, method="inverted_cdf")
+        times = self._times_to(checks.positive_amount("horizon", horizon))
+        ax, cost = axes(ax, "Horizon", "Discounted cost so far"), self.over_horizon(times)
+        (line,) = ax.plot(times, cost.mean, label="Mean ± one standard deviation")
+        band = np.maximum(cost.mean - cost.sd, 0), cost.mean + cost.sd
+        ax.fill_between(times, *band, color=line.get_color(), alpha=0.2, linewidth=0)
+        return ax
+
+    def _times_to(self, horizon: float) -> FloatArray:
+        """Horizons at which to draw the cost."""
+        return np.linspace(0, horizon, 60)
 
     def _shown(self) -> dict[str, Any]:
         cycle = self._cycle
@@ -191,10 +262,41 @@ class _Renewal(Fixed, ABC):
 
 
 class DiscreteRenewal(_Renewal):
-    """A cycle that ends in step 1, 2, ... with these probabilities, at these costs.
+    """A renewal process in whole steps, with the mean and variance of its cost.
 
-    `costs` is one number or one for each step. A cost falls due at the end of its step.
-    `discount_rate` is the effective rate per step, and `initial_cost` is paid once, at time 0.
+    The equation numbers in its methods are those of van Noortwijk's paper on cost-based criteria.
+
+    Parameters
+    ----------
+    probabilities : array
+        The probability that a cycle ends in step 1, 2, and so on.
+    costs : float or array
+        The cost of a cycle that ends in each step, paid at the end of that step.
+    discount_rate : float, optional
+        Real effective rate per step.
+    initial_cost : float, optional
+        Paid once at time 0, such as the first purchase.
+
+    Attributes
+    ----------
+    notes : tuple of str
+        Says so if the probabilities missed a sum of 1 by rounding, and were rescaled.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> seal = lm.DiscreteRenewal([0.1, 0.3, 0.6], [900, 900, 300], discount_rate=0.05)
+    >>> round(seal.present_value()), round(seal.present_value_sd())
+    (4251, 856)
+    >>> round(seal.equivalent_annual_cost(), 1)
+    212.5
+    >>> seal.over_horizon([5, 20])
+    Moments
+      mean  variance      sd
+    873.31    301440  549.03
+      2623    630260  793.89
+    >>> round(seal.simulate(10_000, seed=1).mean().item(), -2)
+    4300.0
     """
 
     def __init__(
@@ -228,9 +330,25 @@ class DiscreteRenewal(_Renewal):
         discount_rate: float = 0.0,
         initial_cost: float = 0.0,
     ) -> Self:
-        """Replacement after `interval` steps or at failure, with p_i = F(i) - F(i - 1).
+        """Age replacement in whole steps, failing in step i with probability F(i) - F(i - 1).
 
-        The other arguments are those of `AgeReplacement`, with a step as the unit of time.
+        Parameters
+        ----------
+        lifetime : scipy.stats distribution
+            Time to failure, in steps.
+        interval : int
+            The replacement age, in steps.
+        preventive_cost, failure_cost, discount_rate, initial_cost : float
+            As for `AgeReplacement`.
+
+        Examples
+        --------
+        >>> import lccmaint as lm
+        >>> from scipy import stats
+        >>> costs = dict(preventive_cost=12_000, failure_cost=48_000, discount_rate=0.04)
+        >>> pump = lm.DiscreteRenewal.age_replacement(stats.weibull_min(3, scale=14), 8, **costs)
+        >>> round(pump.present_value()), round(pump.present_value_sd())
+        (52295, 17692)
         """
         steps = np.arange(_steps("interval", checks.whole_number("interval", interval)) + 1.0)
         life = Lifetime(lifetime).single()
@@ -257,6 +375,9 @@ class DiscreteRenewal(_Renewal):
             raise InputError("lengths must be whole numbers of steps; use ContinuousRenewal")
         return lengths
 
+    def _times_to(self, horizon: float) -> FloatArray:
+        return np.unique(np.linspace(0, horizon, 1000).round())
+
     def _level(self, r: float) -> float:
         return float(annuity(r, 1.0))
 
@@ -269,11 +390,34 @@ class DiscreteRenewal(_Renewal):
 
 
 class ContinuousRenewal(_Renewal):
-    """A cycle whose length has the continuous distribution `lifetime`, with a cost at its end.
+    """A renewal process in continuous time, with the mean and variance of its cost.
 
-    `cost` is one number or a function of an array of lengths. With an `age_limit`, a cycle that
-    would last longer ends at that age instead, and costs `cost_at_limit` if that is given.
-    `discount_rate` is the effective rate per unit of time, and `initial_cost` is paid at time 0.
+    The equation numbers in its methods are those of van Noortwijk's paper on cost-based criteria.
+
+    Parameters
+    ----------
+    lifetime : scipy.stats distribution
+        The length of a cycle. It sets the unit of time.
+    cost : float or callable
+        Paid at the end of a cycle. A function gets an array of cycle lengths.
+    age_limit : float, optional
+        A cycle that would last longer ends at this age.
+    cost_at_limit : float, optional
+        The cost of such a cycle, if it differs from `cost`.
+    discount_rate : float, optional
+        Real effective rate per unit of time, such as 0.04.
+    initial_cost : float, optional
+        Paid once at time 0, such as the first purchase.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
+    >>> floods = lm.ContinuousRenewal(stats.expon(scale=100), 1_000_000, discount_rate=0.05)
+    >>> round(floods.present_value()), round(floods.present_value_sd())
+    (204959, 320124)
+    >>> round(floods.renewal_count().average_cost(), 4)  # floods a year
+    0.01
     """
 
     _lifetime: Lifetime | None = None

@@ -5,6 +5,8 @@ today, with the continuous rate r = ln(1 + i). Every factor is exact at a zero r
 digits near it.
 """
 
+from __future__ import annotations
+
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
@@ -14,7 +16,25 @@ from lccmaint.errors import InputError
 
 
 def present_worth(rate: ArrayLike, periods: ArrayLike) -> FloatArray:
-    """Today's value of one unit due after n periods: (P/F, i, n) = (1 + i)^-n."""
+    """Present worth factor (P/F, i, n) = (1 + i)^-n: today's value of 1 due after n periods.
+
+    Parameters
+    ----------
+    rate : float or array
+        Effective discount rate i per period, zero or more.
+    periods : float or array
+        The number of periods n.
+
+    Returns
+    -------
+    float or array
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> round(lm.present_worth(0.05, 10), 4)
+    0.6139
+    """
     r = continuous_rate(rate, "rate")
     periods = non_negative("periods", periods, infinite=True)
     common_shape(rate=r.shape, periods=periods.shape)
@@ -22,9 +42,26 @@ def present_worth(rate: ArrayLike, periods: ArrayLike) -> FloatArray:
 
 
 def capital_recovery(rate: ArrayLike, periods: ArrayLike) -> FloatArray:
-    """Level end-of-period payment that repays one unit: (A/P, i, n) = i / (1 - (1 + i)^-n).
+    """Capital recovery factor (A/P, i, n) = i / (1 - (1 + i)^-n), which is 1/n at a zero rate.
 
-    Tends to 1/n as the rate tends to zero.
+    It turns a present value into a level payment at the end of each of n periods.
+
+    Parameters
+    ----------
+    rate : float or array
+        Effective discount rate i per period, zero or more.
+    periods : float or array
+        The number of periods n.
+
+    Returns
+    -------
+    float or array
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> round(30_000 * lm.capital_recovery(0.05, 12))
+    3385
     """
     r = continuous_rate(rate, "rate")
     periods = positive("periods", periods, infinite=True)
@@ -33,7 +70,25 @@ def capital_recovery(rate: ArrayLike, periods: ArrayLike) -> FloatArray:
 
 
 def capitalised_worth(annual_cost: ArrayLike, rate: ArrayLike) -> FloatArray:
-    """Today's value of a cost paid at the end of every period for ever: A / i."""
+    """Capitalised cost A / i: today's value of a payment at the end of every period for ever.
+
+    Parameters
+    ----------
+    annual_cost : float or array
+        The payment A.
+    rate : float or array
+        Effective discount rate i per period, above zero.
+
+    Returns
+    -------
+    float or array
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> lm.capitalised_worth(3000, 0.05)
+    60000.0
+    """
     cost, rate = finite("annual_cost", annual_cost), require_discounting(rate, "rate")
     common_shape(annual_cost=cost.shape, rate=rate.shape)
     return plain(cost / rate)

@@ -5,12 +5,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from lccmaint.core.checks import FloatArray
+
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 else:
     Axes = Any
 
-__all__ = ["EAC", "Axes", "axes", "cost_curve"]
+__all__ = ["EAC", "Axes", "axes", "cost_curve", "intervals_around"]
 
 EAC = "Equivalent annual cost (EAC)"
 
@@ -23,6 +25,12 @@ def axes(ax: "Axes | None", x: str, y: str) -> Axes:
         ax = pyplot.gca()
     ax.set(xlabel=ax.get_xlabel() or x, ylabel=ax.get_ylabel() or y)
     return ax
+
+
+def intervals_around(best: float, typical: float, longest: float = np.inf) -> FloatArray:
+    """Intervals that show the valley at `best`, or the curve around `typical` if it has none."""
+    end = min(2.5 * (best if 0 < best < np.inf else typical), longest)
+    return np.linspace(end / 50, end, 246)
 
 
 def cost_curve(
@@ -43,6 +51,8 @@ def cost_curve(
         ax.plot(*best, marker="o", linestyle="", color=colour, markerfacecolor="white", zorder=5)
     drawn = np.append(costs, [best[1], never])
     drawn = drawn[np.isfinite(drawn)]
+    if not drawn.size:
+        return ax
     least = drawn.min()
     top = min(drawn.max(), least + 1.5 * abs(least)) if least else np.median(drawn)
     if never <= least + 4 * abs(least):

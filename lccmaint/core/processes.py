@@ -5,6 +5,8 @@ Deterioration X(t) has independent gamma increments with mean μt and variance �
 X(t) >= y, and the lifetime has F(t) = Q(shape, y / scale), the upper incomplete gamma ratio.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -19,7 +21,24 @@ from lccmaint.core.display import Result
 
 @dataclass(frozen=True, kw_only=True)
 class GammaProcess(Result):
-    """Deterioration with the mean `mean_rate` and standard deviation `sd_rate` in unit time."""
+    """The stationary gamma process: deterioration that grows by independent random increments.
+
+    Parameters
+    ----------
+    mean_rate : float
+        Mean deterioration μ over one unit of time.
+    sd_rate : float
+        Its standard deviation σ.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> wear = lm.GammaProcess(mean_rate=100 / 15, sd_rate=1.81)
+    >>> print(wear.increment(3).mean().round(1))
+    20.0
+    >>> print(wear.first_passage(100).ppf([0.1, 0.5]).round(1))  # B10 life and median
+    [13.7 15. ]
+    """
 
     mean_rate: float
     sd_rate: float
@@ -39,11 +58,30 @@ class GammaProcess(Result):
         return self.sd_rate**2 / self.mean_rate
 
     def increment(self, duration: ArrayLike) -> Any:
-        """The deterioration over a `duration`, as a frozen SciPy distribution."""
+        """The deterioration over a period.
+
+        Parameters
+        ----------
+        duration : float or array
+
+        Returns
+        -------
+        frozen scipy.stats distribution
+        """
         return stats.gamma(self.shape_rate * positive("duration", duration), scale=self.scale)
 
     def first_passage(self, level: ArrayLike) -> Any:
-        """The time at which deterioration reaches `level`, as a frozen SciPy distribution."""
+        """The time at which deterioration first reaches a level, for use as a lifetime.
+
+        Parameters
+        ----------
+        level : float or array
+            The failure level, counted from 0 for a new asset.
+
+        Returns
+        -------
+        frozen scipy.stats distribution
+        """
         return _first_passage(positive("level", level) / self.scale, scale=1 / self.shape_rate)
 
 

@@ -8,6 +8,8 @@ two answers agree. Each factor of eight in time has a lattice of its own, which 
 as accurate as late ones.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
@@ -33,10 +35,30 @@ _FEWEST_CELLS, _MOST_CELLS = 2**7, 2**17
 
 
 def renewal_function(lifetime: Any, times: ArrayLike, discount_rate: ArrayLike = 0.0) -> FloatArray:
-    """Expected failures of `lifetime` by each of `times`, when each is replaced by new.
+    """The renewal function M(t): the expected number of failures when each is replaced by new.
 
-    With a `discount_rate`, each failure is weighted by its discount factor. The error is about
-    1e-9 of the result. A lifetime with corners may give up to 1e-6; past that, an error is raised.
+    The relative error is about 1e-9. A density with jumps may give up to 1e-6; beyond that, the
+    result is refused.
+
+    Parameters
+    ----------
+    lifetime : scipy.stats distribution
+        Time to failure.
+    times : float or array
+        The ends t of the periods (0, t].
+    discount_rate : float or array, optional
+        If given, each failure is weighted by its discount factor.
+
+    Returns
+    -------
+    float or array
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
+    >>> lm.renewal_function(stats.weibull_min(3, scale=20), [10, 50]).round(3)
+    array([0.118, 2.368])
     """
     life, times = Lifetime(lifetime), non_negative("times", times)
     rates = continuous_rate(discount_rate)

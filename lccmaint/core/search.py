@@ -50,10 +50,15 @@ class Priced(Table):
 
 @dataclass(frozen=True)
 class Optimum(Priced):
-    """The best interval and its cost per unit of time; arrays where the inputs were arrays.
+    """The best interval and its cost. Both are arrays where the inputs were arrays.
 
-    `interval` is infinite where no finite interval pays, and zero where the action is free and
-    more often is always better. `cost_rate` is then the limit.
+    Attributes
+    ----------
+    interval : float or array
+        Infinite where no finite interval pays, and zero where the action is free and more often
+        is always better. The cost is then the limit.
+    cost_rate : float or array
+        ln(1 + discount_rate) times the present value, or the long-run average at a zero rate.
     """
 
     interval: float = field(metadata=TIME)
@@ -76,7 +81,7 @@ def minimise(
             break
         curve.add(points)
     else:
-        raise InputError("the cost has too many valleys, or too much noise, to find its least")
+        raise InputError("could not find the minimum: the cost has too many local minima")
     best = curve.best()
     interval, least = curve.vertex(best)
     if never < np.inf and least >= never - NEGLIGIBLE * abs(never):

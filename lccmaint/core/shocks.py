@@ -8,6 +8,8 @@ of n of them is gamma with shape nk, so
 with Q the upper incomplete gamma ratio.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass
 from typing import Any
 
@@ -24,10 +26,21 @@ _COUNTS_AT_ONCE = 512
 
 @dataclass(frozen=True, kw_only=True)
 class ShockProcess(Result):
-    """Damage from random shocks, of which `shock_rate` come in a unit of time.
+    """Damage from random shocks: a compound Poisson process with gamma-distributed jumps.
 
-    Each adds gamma-distributed damage with the mean `mean_damage` and the standard deviation
-    `sd_damage`. The damage is exponential when those two are equal.
+    Parameters
+    ----------
+    shock_rate : float
+        Mean number of shocks per unit of time.
+    mean_damage, sd_damage : float
+        Mean and standard deviation of one shock's damage. If they are equal, it is exponential.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> storms = lm.ShockProcess(shock_rate=2, mean_damage=3, sd_damage=3)
+    >>> storms.exceedance([10, 15, 20], 100).round(3)
+    array([0.028, 0.315, 0.764])
     """
 
     shock_rate: float
@@ -54,7 +67,17 @@ class ShockProcess(Result):
         return self.sd_damage**2 / self.mean_damage
 
     def exceedance(self, times: ArrayLike, levels: ArrayLike) -> FloatArray:
-        """The chance of each of `levels` (last axes) being reached by each of `times` (first)."""
+        """The probability that the damage has reached a level by a time.
+
+        Parameters
+        ----------
+        times, levels : float or array
+
+        Returns
+        -------
+        float or array
+            With the axes of `times` first, and then those of `levels`.
+        """
         expected = self.shock_rate * non_negative("times", times)
         scaled = positive("levels", levels) / self.scale
         shape = self.mean_damage / self.scale

@@ -8,6 +8,8 @@ discounted chance of failure is D(k) = ∫ e^(-rt) dF(t), both over (0, k). So
 which is equation 4 of Mazzuchi, van Noortwijk and Kallen at r = 0, and r times their equation 5.
 """
 
+from __future__ import annotations
+
 import numpy as np
 
 from lccmaint.core.checks import FloatArray, pick
@@ -22,15 +24,42 @@ from lccmaint.models.replacement import ReplacementPolicy
 
 
 class AgeReplacement(ReplacementPolicy):
-    """Replace at failure for `failure_cost`, or at a set age for `preventive_cost`.
-
-    `lifetime` is any frozen SciPy distribution, and `discount_rate` the effective rate per unit of
-    time. `initial_cost`, such as the first purchase, is paid once at time 0.
+    """Age replacement: replace at failure or at a planned age, whichever comes first.
 
     Arrays of costs, rates or distribution parameters describe many assets at once.
+
+    Parameters
+    ----------
+    lifetime : scipy.stats distribution
+        Time to failure. It sets the unit of time.
+    preventive_cost : float or array
+        Cost of a planned replacement.
+    failure_cost : float or array
+        Total cost of a corrective replacement, including the new asset.
+    discount_rate : float or array, optional
+        Real effective rate per unit of time, such as 0.04.
+    initial_cost : float or array, optional
+        Paid once at time 0, such as the first purchase.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
+    >>> life = stats.weibull_min(3, scale=14)
+    >>> pump = lm.AgeReplacement(
+    ...     life, preventive_cost=12_000, failure_cost=48_000, discount_rate=0.04
+    ... )
+    >>> pump.optimum()
+    Optimum(interval=8.0639, cost_rate=2088.7, equivalent_annual_cost=2130.2)
+
+    Several assets at once. The first should run to failure.
+
+    >>> pumps = lm.AgeReplacement(life, preventive_cost=12_000, failure_cost=[1e4, 5e4, 1e6])
+    >>> pumps.optimum().interval.round(2)
+    array([ inf, 7.62, 2.55])
     """
 
-    def _tabulate(self) -> "_Integrals":
+    def _tabulate(self) -> _Integrals:
         return _Integrals(self._life, self._r)
 
     def _cycle(self, interval: FloatArray) -> Cycle:

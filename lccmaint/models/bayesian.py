@@ -6,6 +6,8 @@ the expected present value of keeping to the interval k. It gives no credit for 
 interval might teach, and it is not the cost rate of the average lifetime.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from copy import copy
 from functools import cached_property, partial
@@ -25,6 +27,7 @@ from lccmaint.core.checks import (
 )
 from lccmaint.core.fixed import Fixed
 from lccmaint.core.lifetime import Lifetime, chances_between
+from lccmaint.core.plotting import Axes, axes
 from lccmaint.core.processes import GammaProcess
 from lccmaint.core.renewal import RenewalFunction
 from lccmaint.errors import InputError
@@ -41,10 +44,32 @@ _LEAST_BLOCK_SHAPE = 0.02
 
 
 class WeibullBelief(Fixed):
-    """A Weibull lifetime whose shape and scale are uncertain.
+    """A Weibull lifetime whose shape and scale are uncertain, for Bayesian updating.
 
-    `shape` and `scale` are independent priors, each any frozen SciPy distribution, and are kept
-    as `shape_prior` and `scale_prior`. `failures` and `survivals` hold the ages seen so far.
+    Parameters
+    ----------
+    shape, scale : scipy.stats distribution
+        Independent priors, cut off at zero.
+
+    Attributes
+    ----------
+    shape_prior, scale_prior : frozen scipy.stats distribution
+    failures, survivals : array
+        The ages observed so far.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
+    >>> prior = lm.WeibullBelief(
+    ...     shape=stats.lognorm(0.25, scale=4), scale=stats.lognorm(0.35, scale=12)
+    ... )
+    >>> belief = prior.update(failures=[9.4], survivals=[7.1, 7.7, 8.2])
+    >>> round(belief.mean_shape, 1), round(belief.mean_scale, 1)
+    (4.4, 12.5)
+    >>> policy = belief.age_replacement(preventive_cost=30_000, failure_cost=100_000)
+    >>> round(policy.optimum().interval, 1)
+    7.2
     """
 
     def __init__(self, *, shape: Any, scale: Any) -> None:
@@ -53,7 +78,19 @@ class WeibullBelief(Fixed):
         self.failures, self.survivals = np.empty(0), np.empty(0)
 
     def update(self, failures: ArrayLike = (), survivals: ArrayLike = ()) -> Self:
-        """A new belief, after more ages at failure and ages at which a unit was still working."""
+        """The posterior after more observations, as a new belief.
+
+        Parameters
+        ----------
+        failures : array, optional
+            Ages at failure.
+        survivals : array, optional
+            Right-censored ages, at which a unit was still working.
+
+        Returns
+        -------
+        WeibullBelief
+        """
         belief = type(self)(shape=self._shape, scale=self._scale)
         del belief.failures, belief.survivals  # Each can be set only once.
         belief.failures = np.append(self.failures, positive("failures", failures))
@@ -75,16 +112,33 @@ class WeibullBelief(Fixed):
     def age_replacement(
         self, *, preventive_cost: float, failure_cost: float, discount_rate: float = 0.0
     ) -> UncertainReplacement:
-        """The policy `AgeReplacement` with these costs, priced by its posterior mean cost rate.
+        """Age replacement, priced by the posterior mean of its cost.
 
-        It has `cost_rate(interval)`, `present_value(interval)` and `optimum()`.
+        Parameters
+        ----------
+        preventive_cost, failure_cost, discount_rate : float
+            As for `AgeReplacement`.
+
+        Returns
+        -------
+        UncertainReplacement
         """
         return self._replacement(False, preventive_cost, failure_cost, discount_rate)
 
     def block_replacement(
         self, *, preventive_cost: float, failure_cost: float, discount_rate: float = 0.0
     ) -> UncertainReplacement:
-        """As `age_replacement`, for the policy `BlockReplacement`."""
+        """Block replacement, priced by the posterior mean of its cost.
+
+        Parameters
+        ----------
+        preventive_cost, failure_cost, discount_rate : float
+            As for `BlockReplacement`.
+
+        Returns
+        -------
+        UncertainReplacement
+        """
         shapes, _, weights = self._posterior
         # A smaller shape is priced as the least, which fails about as often.
         if weights[shapes < _LEAST_BLOCK_SHAPE].sum() > 2e-4:
@@ -93,6 +147,28 @@ class WeibullBelief(Fixed):
                 "below that, lives span too many decades for a renewal function"
             )
         return self._replacement(True, preventive_cost, failure_cost, discount_rate)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Plot the posterior predictive survival curve of a new unit.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; pyplot's current axes by default.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        shapes, scales, weights = self._posterior
+        ages = np.linspace(0, 2.5 * np.exp(np.sum(weights * np.log(scales.clip(1e-300)))), 200)
+        with np.errstate(all="ignore"):
+            surviving = [
+                np.nansum(weights * np.exp(-((t / scales) ** shapes[:, None]))) for t in ages
+            ]
+        ax = axes(ax, "Age", "Probability of survival")
+        ax.plot(ages, surviving, label=f"Observations: {self.failures.size + self.survivals.size}")
+        return ax
 
     def _shown(self) -> dict[str, Any]:
         seen = {"failures": self.failures, "survivals": self.survivals}
@@ -155,11 +231,28 @@ class WeibullBelief(Fixed):
 
 
 class GammaRateBelief(Fixed):
-    """A gamma process whose mean rate is uncertain.
+    """A gamma process whose mean rate is uncertain, for Bayesian updating.
 
-    `mean_rate` is its prior, any frozen SciPy distribution, and is kept as `mean_rate_prior`.
-    `variation` is the known ratio of its standard deviation to its mean over one unit of time.
-    Each reading is the true level plus an independent normal error of size `measurement_sd`.
+    Parameters
+    ----------
+    mean_rate : scipy.stats distribution
+        The prior, which is kept as `mean_rate_prior`.
+    variation : float
+        The known coefficient of variation of the deterioration over one unit of time.
+    measurement_sd : float, optional
+        Standard deviation of the independent normal error in each reading.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
+    >>> prior = lm.GammaRateBelief(mean_rate=stats.lognorm(0.3, scale=6), variation=0.27)
+    >>> belief = prior.update(times=[2, 5], readings=[15, 41])
+    >>> round(belief.mean_rate, 1), round(belief.mean_rate_sd, 1)
+    (7.9, 0.9)
+    >>> costs = dict(preventive_cost=30_000, failure_cost=100_000)
+    >>> round(belief.age_replacement(failure_level=100, **costs).optimum().interval, 1)
+    9.7
     """
 
     def __init__(self, *, mean_rate: Any, variation: float, measurement_sd: float = 0.0) -> None:
@@ -170,9 +263,20 @@ class GammaRateBelief(Fixed):
         self._evidence: tuple[tuple[float, FloatArray, FloatArray], ...] = ()
 
     def update(self, times: ArrayLike, readings: ArrayLike) -> Self:
-        """A new belief, after one more unit's `readings` of deterioration at the ages `times`.
+        """The posterior after the readings of one more unit, as a new belief.
 
         Give all of a unit's readings in one call: each call starts from level 0 at age 0.
+
+        Parameters
+        ----------
+        times : array
+            Increasing ages at inspection.
+        readings : array
+            The deterioration measured at each.
+
+        Returns
+        -------
+        GammaRateBelief
         """
         times, readings = positive("times", times), finite("readings", readings)
         if times.ndim != 1 or times.shape != readings.shape or (np.diff(times) <= 0).any():
@@ -207,7 +311,19 @@ class GammaRateBelief(Fixed):
         failure_cost: float,
         discount_rate: float = 0.0,
     ) -> UncertainReplacement:
-        """As `WeibullBelief.age_replacement`, for an asset that fails at `failure_level`."""
+        """Age replacement, priced by the posterior mean of its cost.
+
+        Parameters
+        ----------
+        failure_level : float
+            The deterioration at which the asset fails.
+        preventive_cost, failure_cost, discount_rate : float
+            As for `AgeReplacement`.
+
+        Returns
+        -------
+        UncertainReplacement
+        """
         level = positive_amount("failure_level", failure_level)
         (rates, weights), unit = self._posterior, self.variation**2
         lives = level / rates
@@ -221,6 +337,26 @@ class GammaRateBelief(Fixed):
         return UncertainReplacement(
             [candidates], False, preventive_cost, failure_cost, discount_rate
         )
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Plot the posterior distribution function of the mean rate.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; pyplot's current axes by default.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        rates, weights = self._posterior
+        order = rates.argsort()
+        rates, below = rates[order], weights[order].cumsum() - weights[order] / 2
+        shown = (below > 1e-4) & (below < 1 - 1e-4)
+        ax = axes(ax, "Mean rate of deterioration", "Cumulative probability")
+        ax.plot(rates[shown], below[shown], label=f"Units observed: {len(self._evidence)}")
+        return ax
 
     def _shown(self) -> dict[str, Any]:
         shown = {"mean_rate": self.mean_rate_prior, "variation": self.variation}
@@ -266,7 +402,7 @@ class GammaRateBelief(Fixed):
             weights *= np.exp(-(((onward * step - reading) / error) ** 2) / 2)
             if not weights.max() > 1e6 * max(weights[-1], weights[0] * (low > cells[0]), 1e-300):
                 raise InputError(
-                    f"the reading {reading:g} at time {time:g} cannot be squared with the others: "
+                    f"the reading {reading:g} at time {time:g} is inconsistent with the others: "
                     "check it, or raise measurement_sd or variation"
                 )
             cells, weights = onward, weights / weights.max()
@@ -289,10 +425,23 @@ def _rounded(cells: FloatArray, shape: float, scale: float) -> FloatArray:
 
 
 class TransitionBelief(Fixed):
-    """Transition probabilities with a Dirichlet prior on each state's row.
+    """Uncertain Markov transition probabilities, with a Dirichlet prior on each row.
 
-    `counts[state][next_state]` is the prior's weight, as a number of imagined observations. A
-    move that is left out is impossible.
+    Parameters
+    ----------
+    counts : dict
+        ``counts[state][next_state]`` is the prior's weight, as a number of imagined observations.
+        A transition that is left out is impossible.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> belief = lm.TransitionBelief({"good": {"good": 8, "worn": 2}})
+    >>> belief = belief.update({"good": {"good": 22, "worn": 8}})
+    >>> belief.probabilities
+    {'good': {'good': 0.75, 'worn': 0.25}}
+    >>> [round(limit, 2) for limit in belief.credible_interval("good", "worn")]
+    [0.15, 0.37]
     """
 
     def __init__(self, counts: Mapping[Any, Mapping[Any, float]]) -> None:
@@ -305,7 +454,17 @@ class TransitionBelief(Fixed):
                 )
 
     def update(self, moves: Mapping[Any, Mapping[Any, float]]) -> Self:
-        """A new belief, after seeing `moves[state][next_state]` more moves."""
+        """The posterior after more observations, as a new belief.
+
+        Parameters
+        ----------
+        moves : dict
+            ``moves[state][next_state]`` is the number of such transitions observed.
+
+        Returns
+        -------
+        TransitionBelief
+        """
         counts = {state: dict(row) for state, row in self.counts.items()}
         for state, row in by_move("moves", moves).items():
             for to, seen in row.items():
@@ -323,7 +482,19 @@ class TransitionBelief(Fixed):
         }
 
     def credible_interval(self, state: Any, to: Any, level: float = 0.9) -> tuple[float, float]:
-        """Central limits on the chance of moving from `state` `to` another, at this `level`."""
+        """The central credible interval of one transition probability.
+
+        Parameters
+        ----------
+        state, to : name
+            Where the transition starts and ends.
+        level : float, optional
+            The probability that the interval holds.
+
+        Returns
+        -------
+        tuple of float
+        """
         self._require_possible(state, to)
         level = confidence_level(level)
         count = self.counts[state][to]

@@ -20,9 +20,28 @@ from lccmaint.models.replacement import ReplacementPolicy
 
 
 class BlockReplacement(ReplacementPolicy):
-    """Replace at failure for `failure_cost`, and at fixed times for `preventive_cost`.
+    """Block replacement: replace at every failure, and also at fixed intervals whatever the age.
 
-    The arguments are those of `AgeReplacement`.
+    Parameters
+    ----------
+    lifetime : scipy.stats distribution
+        Time to failure. It sets the unit of time.
+    preventive_cost : float or array
+        Cost of a planned replacement.
+    failure_cost : float or array
+        Total cost of a corrective replacement, including the new asset.
+    discount_rate : float or array, optional
+        Real effective rate per unit of time, such as 0.04.
+    initial_cost : float or array, optional
+        Paid once at time 0, such as the first purchase.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
+    >>> costs = dict(preventive_cost=12_000, failure_cost=48_000, discount_rate=0.04)
+    >>> lm.BlockReplacement(stats.weibull_min(3, scale=14), **costs).optimum()
+    Optimum(interval=7.7296, cost_rate=2228.9, equivalent_annual_cost=2273.2)
     """
 
     def _tabulate(self) -> RenewalFunction:

@@ -13,6 +13,8 @@ integral over the levels then prices every limit for an interval, so the search 
 decisions is a search over the interval alone.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator
 from functools import cached_property
 
@@ -44,15 +46,40 @@ _MARGIN = 48  # levels, over which the end of a spline ceases to matter
 
 
 class ConditionBased(ControlLimitPolicy):
-    """Inspect at an interval, and renew when deterioration has reached a limit.
+    """Condition-based maintenance: inspect at an interval, and replace beyond a control limit.
 
-    The `process` fails at `failure_level`. Each inspection costs `inspection_cost`, and a renewal
-    `preventive_cost` before failure or `failure_cost` after it. `discount_rate` is the effective
-    rate per unit of time.
+    A limit of 0 replaces at every inspection, which is age replacement. A limit at the failure
+    level never replaces preventively.
 
-    A failure is noticed at once, unless `downtime_cost` is given: it then waits for the next
-    inspection, at that cost per unit of time. A limit of 0 renews at every inspection, which is
-    age replacement; a limit at the failure level never renews preventively.
+    Parameters
+    ----------
+    process : GammaProcess or ShockProcess
+        Deterioration, counted up from 0 for a new asset.
+    failure_level : float
+        The deterioration at which the asset fails.
+    inspection_cost : float
+        Cost of one inspection.
+    preventive_cost : float
+        Cost of a replacement before failure.
+    failure_cost : float
+        Total cost of a corrective replacement, including the new asset.
+    downtime_cost : float, optional
+        If given, a failure stays hidden until the next inspection, at this cost per unit of time.
+        Otherwise it is noticed at once.
+    discount_rate : float, optional
+        Real effective rate per unit of time, such as 0.04.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> wear = lm.GammaProcess(mean_rate=100 / 15, sd_rate=1.81)
+    >>> costs = dict(inspection_cost=100, preventive_cost=30_000, failure_cost=100_000)
+    >>> cylinder = lm.ConditionBased(wear, failure_level=100, **costs)
+    >>> best = cylinder.optimum()
+    >>> round(best.interval, 2), round(best.limit, 1), round(best.equivalent_annual_cost)
+    (0.99, 89.7, 2270)
+    >>> round(cylinder.best_limit(1.0), 1), round(cylinder.equivalent_annual_cost(1.0, 80))
+    (89.6, 2493)
     """
 
     def __init__(
@@ -75,19 +102,28 @@ class ConditionBased(ControlLimitPolicy):
             )
         self.process = process
         self.failure_level = positive_amount("failure_level", failure_level)
+        self._longest_life = self.failure_level / process.mean_rate
         self._level_splines: dict[int, Splines] = {}
         if self.failure_level / process.scale > _SHARPEST:
             raise InputError(
-                "the process has too little spread to resolve: its variance over its mean, "
+                "the process has too little spread to compute: its variance-to-mean ratio, "
                 f"{process.scale:g}, must be at least failure_level / {_SHARPEST:,}. Deterioration "
                 "that is so nearly certain needs no inspection; use age replacement"
             )
 
     def cost_rate(self, interval: ArrayLike, limit: ArrayLike) -> FloatArray:
-        """The cost of inspecting every `interval` and renewing from the level `limit` on.
+        """ln(1 + discount_rate) times the present value, or the long-run average at a zero rate.
 
-        It is r times the present value, and the long-run average cost at a zero rate. The two
-        arguments broadcast, and an infinite interval means never inspecting.
+        Parameters
+        ----------
+        interval : float or array
+            Time between inspections; infinite for never.
+        limit : float or array
+            Replace when an inspection finds this level or worse.
+
+        Returns
+        -------
+        float or array
         """
         interval = positive("interval", interval, infinite=True)
         limit = non_negative("limit", limit)
@@ -109,12 +145,26 @@ class ConditionBased(ControlLimitPolicy):
         return plain(np.maximum(rates, 0))
 
     def best_limit(self, interval: ArrayLike) -> FloatArray:
-        """The cheapest limit for each given inspection `interval`."""
+        """The cheapest control limit for a given inspection interval.
+
+        Parameters
+        ----------
+        interval : float or array
+
+        Returns
+        -------
+        float or array
+        """
         interval = positive("interval", interval)
         return plain(self._profile(interval.ravel())[0].reshape(interval.shape))
 
     def optimum(self) -> ControlLimit:
-        """The interval and limit that are best together, over all the valleys of the cost."""
+        """The interval and limit that are best together, found by a global search.
+
+        Returns
+        -------
+        ControlLimit
+        """
         never = ControlLimit(np.inf, self.failure_level, self._never)._discounted(self._r)
         if not self._may_pay():
             return never
@@ -123,7 +173,7 @@ class ConditionBased(ControlLimitPolicy):
 
         def cost(intervals: FloatArray) -> FloatArray:
             # Long intervals all cost the same as never, and the tables' error is not a valley.
-            rates = self._profile(intervals)[1]
+            rates = self._least_cost_rate(intervals)
             return rates - np.clip(rates - self._never, -blur, blur)
 
         interval = minimise_net(cost, self._grid(), never=self._never, gross=10 * gross).interval
@@ -155,6 +205,9 @@ class ConditionBased(ControlLimitPolicy):
             known = self._profile(np.array([max(earliest, start), early / 2]))[1].min()
             fits &= (floor <= known) | (grid > early / 2)
         return grid[fits]
+
+    def _least_cost_rate(self, intervals: FloatArray) -> FloatArray:
+        return self._profile(intervals)[1]
 
     def _profile(self, intervals: FloatArray) -> FloatArray:
         """The best limit for each interval, and its cost rate."""
@@ -267,7 +320,7 @@ class ConditionBased(ControlLimitPolicy):
     def _times(self) -> FloatArray:
         """Times from 0 until failure is certain, spaced like the levels."""
         unit = (self.process.sd_rate / self.process.mean_rate) ** 2
-        life = self.failure_level / self.process.mean_rate
+        life = self._longest_life
         end = life + 10 * np.sqrt(life * unit) + 40 * unit
         first = 1e-4 * min(unit, 1 / getattr(self.process, "shock_rate", 1 / unit))
         times = np.geomspace(first / (1 + self._r * first * 1e2), end, 20_001)

@@ -14,6 +14,8 @@ A cycle ends in one renewal, worth 1 − r · length, which is preventive unless
 Summing over the intervals that the asset starts below the limit gives the review's equation 6.
 """
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from typing import Any
@@ -25,6 +27,7 @@ from lccmaint.core.checks import FloatArray, amount, plain
 from lccmaint.core.discounting import annual, annuity, discount, require_discounting
 from lccmaint.core.display import MONEY, TIME
 from lccmaint.core.fixed import Fixed
+from lccmaint.core.plotting import EAC, Axes, axes, cost_curve, intervals_around
 from lccmaint.core.policy import Cycle
 from lccmaint.core.search import Priced
 from lccmaint.errors import InputError
@@ -32,7 +35,17 @@ from lccmaint.errors import InputError
 
 @dataclass(frozen=True)
 class ControlLimit(Priced):
-    """The best inspection interval and limit. The interval is infinite if inspection never pays."""
+    """The best inspection interval and control limit.
+
+    Attributes
+    ----------
+    interval : float
+        Infinite if inspection never pays.
+    limit : float or state
+        Replace when an inspection finds this condition or worse.
+    cost_rate : float
+        ln(1 + discount_rate) times the present value, or the long-run average at a zero rate.
+    """
 
     interval: float = field(metadata=TIME)
     limit: Any
@@ -41,6 +54,8 @@ class ControlLimit(Priced):
 
 class ControlLimitPolicy(Fixed, ABC):
     """The costs of inspecting and renewing. Without `downtime_cost`, failures show at once."""
+
+    _longest_life: float  # the mean life from the state in which it is longest
 
     def __init__(
         self,
@@ -64,13 +79,68 @@ class ControlLimitPolicy(Fixed, ABC):
         """The cost per unit of time of an inspection `interval` and a control `limit`."""
 
     def present_value(self, interval: ArrayLike, limit: Any) -> FloatArray:
-        """Expected discounted cost for ever of an `interval` and `limit`, as for `cost_rate`."""
+        """The expected present value (NPV) of all future costs. It needs a rate above zero.
+
+        Parameters
+        ----------
+        interval : float or array
+            Time between inspections; infinite for never.
+        limit : float, array or state
+            Replace when an inspection finds this condition or worse.
+
+        Returns
+        -------
+        float or array
+        """
         require_discounting(self.discount_rate)
         return plain(self.cost_rate(interval, limit) / self._r)
 
     def equivalent_annual_cost(self, interval: ArrayLike, limit: Any) -> FloatArray:
-        """The equivalent annual cost (EAC) of an `interval` and `limit`, as for `cost_rate`."""
+        """The equivalent annual cost (EAC): the discount rate times the present value.
+
+        Parameters
+        ----------
+        interval : float or array
+            Time between inspections; infinite for never.
+        limit : float, array or state
+            Replace when an inspection finds this condition or worse.
+
+        Returns
+        -------
+        float or array
+        """
         return annual(self.cost_rate(interval, limit), self._r)
+
+    @abstractmethod
+    def optimum(self) -> ControlLimit:
+        """The inspection interval and control limit that are best together."""
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Plot the EAC against the inspection interval, with the best limit for each.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; pyplot's current axes by default.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        best = self.optimum()
+        x = intervals_around(best.interval, self._longest_life)
+        return cost_curve(
+            axes(ax, "Inspection interval", EAC),
+            x,
+            annual(self._least_cost_rate(x), self._r),
+            (best.interval, best.equivalent_annual_cost),
+            float(self.equivalent_annual_cost(np.inf, best.limit)),
+            label=type(self).__name__,
+        )
+
+    @abstractmethod
+    def _least_cost_rate(self, intervals: FloatArray) -> FloatArray:
+        """The cost rate of each interval, at the limit that is best for it."""
 
     def _interval(self, interval: FloatArray, failed: FloatArray, down: FloatArray) -> Cycle:
         """What one interval adds to the cycle, beyond the preventive cost, given Q and W."""

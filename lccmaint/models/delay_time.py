@@ -9,6 +9,8 @@ time t after one, failures come at the rate λ G(t), and a cycle costs
 The review has no discounting and no cost c_R of repairing a defect that was found in time.
 """
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -22,11 +24,32 @@ from lccmaint.core.search import Optimum
 
 
 class DelayTime(IntervalPolicy):
-    """Inspect at an interval for defects, of which `defect_rate` arise in a unit of time.
+    """The delay-time model: inspect at a fixed interval to find defects before they fail.
 
-    Each fails for `failure_cost` after a `delay`, a frozen SciPy distribution, unless it is found
-    first and mended for `repair_cost`. A round of inspection costs `inspection_cost`.
-    `discount_rate` is the effective rate per unit of time.
+    Parameters
+    ----------
+    delay : scipy.stats distribution
+        Time from when a defect can first be found until it causes a failure.
+    defect_rate : float
+        Mean number of new defects per unit of time.
+    inspection_cost : float
+        Cost of one inspection.
+    failure_cost : float
+        Cost of a defect that becomes a failure.
+    repair_cost : float, optional
+        Cost of repairing a defect that an inspection finds.
+    discount_rate : float, optional
+        Real effective rate per unit of time, such as 0.04.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
+    >>> line = lm.DelayTime(
+    ...     stats.expon(scale=0.5), defect_rate=4, inspection_cost=200, failure_cost=3000
+    ... )
+    >>> line.optimum()
+    Optimum(interval=0.14173, cost_rate=2962, equivalent_annual_cost=2962)
     """
 
     def __init__(

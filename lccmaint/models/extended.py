@@ -8,6 +8,8 @@ both over (0, k), since each replacement in a block starts the same costs again.
 reliability caps the interval.
 """
 
+from __future__ import annotations
+
 import numpy as np
 from scipy import special
 
@@ -17,6 +19,7 @@ from lccmaint.core.policy import Cycle, IntervalPolicy
 from lccmaint.core.quadrature import Antiderivative, gauss
 from lccmaint.core.search import Optimum, minimise
 from lccmaint.errors import InputError
+from lccmaint.models.age import AgeReplacement
 from lccmaint.models.block import BlockReplacement
 from lccmaint.models.replacement import ReplacementPolicy
 
@@ -24,7 +27,33 @@ _SURVIVING = special.expit(np.r_[-27, -20, -14, -10, -7:-3, -3:4:0.75, 4, 6, 9, 
 
 
 class ExtendedReplacement(IntervalPolicy):
-    """An `AgeReplacement` or `BlockReplacement` of one asset, with these two additions."""
+    """Age or block replacement with an operating cost, a minimum reliability, or both.
+
+    Parameters
+    ----------
+    policy : AgeReplacement or BlockReplacement
+        For a single asset.
+    operating_cost : callable, optional
+        Cost per unit of time, as a function of an array of ages.
+    minimum_reliability : float, optional
+        The least probability of surviving to the planned replacement.
+
+    Attributes
+    ----------
+    longest : float
+        The longest interval that meets `minimum_reliability`.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
+    >>> costs = dict(preventive_cost=12_000, failure_cost=48_000, discount_rate=0.04)
+    >>> pump = lm.AgeReplacement(stats.weibull_min(3, scale=14), **costs)
+    >>> lm.ExtendedReplacement(pump, operating_cost=lambda age: 200 * age).optimum()
+    Optimum(interval=6.8972, cost_rate=2781.1, equivalent_annual_cost=2836.4)
+    >>> round(lm.ExtendedReplacement(pump, minimum_reliability=0.95).optimum().interval, 2)
+    5.2
+    """
 
     def __init__(
         self,
@@ -33,6 +62,10 @@ class ExtendedReplacement(IntervalPolicy):
         operating_cost: Function | None = None,
         minimum_reliability: float = 0.0,
     ) -> None:
+        if not isinstance(policy, AgeReplacement | BlockReplacement):
+            raise InputError(
+                f"policy must be an AgeReplacement or BlockReplacement, not {type(policy).__name__}"
+            )
         super().__init__(policy.discount_rate, policy.initial_cost)
         if amount("minimum_reliability", minimum_reliability) >= 1:
             raise InputError("minimum_reliability must be below 1")

@@ -9,6 +9,8 @@ Given T each component chooses its multiple alone, so the search is over T only.
 paid at every visit, even one at which nothing is due, and a failure's cost includes its own.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -21,6 +23,7 @@ from lccmaint.core.checks import FloatArray, plain, positive, positive_amount, w
 from lccmaint.core.discounting import annual, annuity, discount, require_discounting
 from lccmaint.core.display import MONEY, TIME
 from lccmaint.core.fixed import Fixed
+from lccmaint.core.plotting import EAC, Axes, axes, cost_curve, intervals_around
 from lccmaint.core.search import NEGLIGIBLE, Optimum, Priced, minimise
 from lccmaint.errors import InputError
 from lccmaint.models.block import BlockReplacement
@@ -31,9 +34,16 @@ _MOST_WAVES = 40
 
 @dataclass(frozen=True)
 class GroupPlan(Priced):
-    """The time between visits, and the visits between each component's replacements.
+    """The best plan for a group of components.
 
-    An infinite multiple leaves a component to fail; an infinite interval leaves them all.
+    Attributes
+    ----------
+    interval : float
+        Time between visits; infinite if all components should run to failure.
+    multiples : dict
+        For each component, the visits from one replacement to the next; infinite for never.
+    cost_rate : float
+        ln(1 + discount_rate) times the present value, or the long-run average at a zero rate.
     """
 
     interval: float = field(metadata=TIME)
@@ -50,10 +60,28 @@ class GroupPlan(Priced):
 
 
 class GroupReplacement(Fixed):
-    """Components that are replaced at visits, each of which costs `setup_cost`.
+    """Group replacement: components share the set-up cost of a visit at fixed intervals.
 
-    `components[name]` is a `BlockReplacement` whose preventive cost excludes the set-up. All must
-    have the same discount rate.
+    Parameters
+    ----------
+    components : dict of BlockReplacement
+        By name, all with the same discount rate. Their preventive costs exclude the set-up.
+    setup_cost : float
+        Cost of one visit.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
+    >>> def part(scale):
+    ...     life = stats.weibull_min(4, scale=scale)
+    ...     return lm.BlockReplacement(life, preventive_cost=100, failure_cost=900)
+    >>> station = lm.GroupReplacement({"seal": part(5), "motor": part(16)}, setup_cost=80)
+    >>> plan = station.optimum()
+    >>> round(plan.interval, 2), plan.multiples, round(plan.equivalent_annual_cost)
+    (2.55, {'seal': 1.0, 'motor': 3.0}, 113)
+    >>> round(sum(best.equivalent_annual_cost for best in station.separately().values()))
+    123
     """
 
     def __init__(self, components: Mapping[str, BlockReplacement], *, setup_cost: float) -> None:
@@ -73,10 +101,19 @@ class GroupReplacement(Fixed):
     def cost_rate(
         self, interval: ArrayLike, multiples: Mapping[str, float] | None = None
     ) -> FloatArray:
-        """r times the present value of a visit every `interval`.
+        """ln(1 + discount_rate) times the present value, or the long-run average at a zero rate.
 
-        `multiples[name]` counts the visits from one of a component's replacements to the next, and
-        is infinite to leave it to fail. By default each takes its best.
+        Parameters
+        ----------
+        interval : float or array
+            Time between visits.
+        multiples : dict, optional
+            For each component, the visits from one replacement to the next, or infinity to run it
+            to failure. By default each takes its best.
+
+        Returns
+        -------
+        float or array
         """
         interval = positive("interval", interval, infinite=True)
         if multiples is None:
@@ -94,18 +131,49 @@ class GroupReplacement(Fixed):
     def present_value(
         self, interval: ArrayLike, multiples: Mapping[str, float] | None = None
     ) -> FloatArray:
-        """Expected discounted cost for ever of an `interval` and `multiples`, as in `cost_rate`."""
+        """The expected present value (NPV) of all future costs. It needs a rate above zero.
+
+        Parameters
+        ----------
+        interval : float or array
+            Time between visits.
+        multiples : dict, optional
+            For each component, the visits from one replacement to the next, or infinity to run it
+            to failure. By default each takes its best.
+
+        Returns
+        -------
+        float or array
+        """
         require_discounting(self.discount_rate)
         return plain(self.cost_rate(interval, multiples) / self._r)
 
     def equivalent_annual_cost(
         self, interval: ArrayLike, multiples: Mapping[str, float] | None = None
     ) -> FloatArray:
-        """The equivalent annual cost (EAC) of an `interval` and `multiples`, as in `cost_rate`."""
+        """The equivalent annual cost (EAC): the discount rate times the present value.
+
+        Parameters
+        ----------
+        interval : float or array
+            Time between visits.
+        multiples : dict, optional
+            For each component, the visits from one replacement to the next, or infinity to run it
+            to failure. By default each takes its best.
+
+        Returns
+        -------
+        float or array
+        """
         return annual(self.cost_rate(interval, multiples), self._r)
 
     def optimum(self) -> GroupPlan:
-        """The interval and multiples that are best together."""
+        """The interval and multiples that are best together.
+
+        Returns
+        -------
+        GroupPlan
+        """
         never = float(self.cost_rate(np.inf))
         saving = never - sum(best.cost_rate for best in self._without_setup.values())
         best = Optimum(np.inf, never)
@@ -125,7 +193,12 @@ class GroupReplacement(Fixed):
         return GroupPlan(best.interval, multiples, cost_rate)._discounted(self._r)
 
     def separately(self) -> dict[str, Optimum]:
-        """Each component's optimum if it has visits of its own and pays the set-up alone."""
+        """Each component's optimum if it has its own visits and pays the set-up alone.
+
+        Returns
+        -------
+        dict of Optimum
+        """
         return {
             name: BlockReplacement(
                 part._life,
@@ -135,6 +208,30 @@ class GroupReplacement(Fixed):
             ).optimum()
             for name, part in self.components.items()
         }
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Plot the EAC against the interval between visits, with the best multiples for each.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; pyplot's current axes by default.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        best = self.optimum()
+        life = min(part._life.median for part in self.components.values())
+        x = intervals_around(best.interval, life)
+        return cost_curve(
+            axes(ax, "Interval between visits", EAC),
+            x,
+            self.equivalent_annual_cost(x),
+            (best.interval, best.equivalent_annual_cost),
+            float(self.equivalent_annual_cost(np.inf)),
+            label=type(self).__name__,
+        )
 
     @cached_property
     def _without_setup(self) -> dict[str, Optimum]:

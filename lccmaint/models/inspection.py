@@ -10,6 +10,8 @@ The downtime is the length less ∫ e^(−rt) S(t) dt, and the renewal is worth 
 r = 0 these are the review's two sums, rearranged.
 """
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -22,6 +24,7 @@ from lccmaint.core.discounting import annual, annuity, discount, refuse_absurd, 
 from lccmaint.core.display import MONEY, TIME
 from lccmaint.core.fixed import Fixed
 from lccmaint.core.lifetime import Lifetime
+from lccmaint.core.plotting import Axes, axes
 from lccmaint.core.policy import Cycle, IntervalPolicy
 from lccmaint.core.search import NEGLIGIBLE, Optimum, Priced
 from lccmaint.errors import InputError
@@ -90,11 +93,28 @@ class _HiddenFailure(Fixed):
 
 
 class PeriodicInspection(_HiddenFailure, IntervalPolicy):
-    """Inspect at a fixed interval for a failure that stays hidden, and renew when one is found.
+    """Failure finding: inspect at a fixed interval for a hidden failure, and replace if found.
 
-    Each look costs `inspection_cost`, the renewal `failure_cost`, and each unit of time spent
-    failed `downtime_cost`. `lifetime` is a frozen SciPy distribution, and `discount_rate` the
-    effective rate per unit of time.
+    Parameters
+    ----------
+    lifetime : scipy.stats distribution
+        Time to failure. It sets the unit of time.
+    inspection_cost : float
+        Cost of one inspection.
+    failure_cost : float
+        Cost of the replacement when an inspection finds a failure.
+    downtime_cost : float
+        Cost per unit of time while a failure is undetected.
+    discount_rate : float, optional
+        Real effective rate per unit of time, such as 0.04.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
+    >>> costs = dict(inspection_cost=500, failure_cost=100_000, downtime_cost=20_000)
+    >>> lm.PeriodicInspection(stats.weibull_min(3, scale=20), **costs).optimum()
+    Optimum(interval=1.1495, cost_rate=6483.2, equivalent_annual_cost=6483.2)
     """
 
     def _cycle(self, interval: FloatArray) -> Cycle:
@@ -119,7 +139,15 @@ class PeriodicInspection(_HiddenFailure, IntervalPolicy):
 
 @dataclass(frozen=True)
 class Schedule(Priced):
-    """Ages at which to inspect, continued at the last spacing; none if inspection never pays."""
+    """The best ages at which to inspect, and their cost.
+
+    Attributes
+    ----------
+    times : array
+        The ages, which continue at the last spacing. Empty if inspection never pays.
+    cost_rate : float
+        ln(1 + discount_rate) times the present value, or the long-run average at a zero rate.
+    """
 
     times: FloatArray = field(metadata=TIME)
     cost_rate: float = field(metadata=MONEY)
@@ -133,12 +161,44 @@ class Schedule(Priced):
 
 
 class SequentialInspection(_HiddenFailure):
-    """Inspect at any ages. The arguments are those of `PeriodicInspection`."""
+    """Failure finding at uneven intervals, which shorten as an asset wears out.
+
+    Parameters
+    ----------
+    lifetime : scipy.stats distribution
+        Time to failure. It sets the unit of time.
+    inspection_cost : float
+        Cost of one inspection.
+    failure_cost : float
+        Cost of the replacement when an inspection finds a failure.
+    downtime_cost : float
+        Cost per unit of time while a failure is undetected.
+    discount_rate : float, optional
+        Real effective rate per unit of time, such as 0.04.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
+    >>> costs = dict(inspection_cost=500, failure_cost=100_000, downtime_cost=20_000)
+    >>> valve = lm.SequentialInspection(stats.weibull_min(3, scale=20), **costs)
+    >>> valve.optimum().times[:3].round(1)
+    array([6.3, 8.3, 9.9])
+    >>> round(valve.equivalent_annual_cost([8, 11, 12]))
+    6386
+    """
 
     def cost_rate(self, times: ArrayLike) -> float:
-        """r times the present value of inspecting at the ages `times`, and on at the last spacing.
+        """ln(1 + discount_rate) times the present value, or the long-run average at a zero rate.
 
-        An empty list means never inspecting.
+        Parameters
+        ----------
+        times : array
+            Increasing ages at which to inspect, continued at the last spacing. Empty means never.
+
+        Returns
+        -------
+        float
         """
         ages = np.append(0.0, positive("times", times))
         if np.ndim(times) != 1 or (np.diff(ages) <= 0).any():
@@ -152,17 +212,62 @@ class SequentialInspection(_HiddenFailure):
         return float(cycle.cost_rate)
 
     def present_value(self, times: ArrayLike) -> float:
-        """Expected discounted cost for ever of inspecting at `times`, as for `cost_rate`."""
+        """The expected present value (NPV) of all future costs. It needs a rate above zero.
+
+        Parameters
+        ----------
+        times : array
+            Increasing ages at which to inspect, continued at the last spacing. Empty means never.
+
+        Returns
+        -------
+        float
+        """
         require_discounting(self.discount_rate)
         return self.cost_rate(times) / self._r
 
     def equivalent_annual_cost(self, times: ArrayLike) -> float:
-        """The equivalent annual cost (EAC) of inspecting at `times`, as for `cost_rate`."""
+        """The equivalent annual cost (EAC): the discount rate times the present value.
+
+        Parameters
+        ----------
+        times : array
+            Increasing ages at which to inspect, continued at the last spacing. Empty means never.
+
+        Returns
+        -------
+        float
+        """
         return float(annual(self.cost_rate(times), self._r))
 
     def optimum(self) -> Schedule:
-        """The best schedule, listed until one asset in 1e8 survives (or counts, if discounted)."""
+        """The cheapest schedule.
+
+        Returns
+        -------
+        Schedule
+            It runs until survival, or the discount factor, has fallen to about 1e-8.
+        """
         return self._search()._discounted(self._r)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Plot the intervals of the best schedule against age.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; pyplot's current axes by default.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        ax, times = axes(ax, "Age at inspection", "Time since the last one"), self.optimum().times
+        ax.plot(times, np.diff(times, prepend=0.0), marker="o", label=type(self).__name__)
+        if not times.size:
+            ax.text(0.5, 0.5, "No inspection pays", ha="center", transform=ax.transAxes)
+        ax.set_ylim(bottom=0)
+        return ax
 
     def _search(self) -> Schedule:
         """The best schedule, by repeated shortest paths.
@@ -205,7 +310,8 @@ class SequentialInspection(_HiddenFailure):
             if len(ages) > _MOST_INSPECTIONS:
                 raise InputError(
                     f"the best schedule has over {_MOST_INSPECTIONS:,} inspections, because "
-                    "inspection_cost is so low or the lifetime's tail so long; inspect periodically"
+                    "inspection_cost is so low or the lifetime's tail so long; use periodic "
+                    "inspection instead"
                 )
             cost_rate = self.cost_rate(ages[1:])
             if cost_rate < best.cost_rate * (1 - NEGLIGIBLE):
@@ -213,7 +319,7 @@ class SequentialInspection(_HiddenFailure):
             if cost_rate >= last * (1 - NEGLIGIBLE):
                 return best
             last = cost_rate
-        raise RuntimeError("the search for the best inspection schedule did not settle")
+        raise RuntimeError("the search for the best inspection schedule did not converge")
 
     def _price_of_reaching(
         self, ages: FloatArray, delay_cost: float

@@ -19,11 +19,31 @@ from lccmaint.models.replacement import ReplacementPolicy
 
 
 class MinimalRepair(ReplacementPolicy):
-    """Repair each failure for `failure_cost`, and replace at fixed times for `preventive_cost`.
+    """Periodic replacement with minimal repair: a repair leaves the asset "as bad as old".
 
     Repairs do not renew, so under a rising hazard some finite interval pays however cheap they
-    are, unless discounting has made the saving negligible by then. The other arguments are those
-    of `AgeReplacement`.
+    are, unless discounting has made the saving negligible by then.
+
+    Parameters
+    ----------
+    lifetime : scipy.stats distribution
+        Time to the first failure. Its hazard rate is the rate of all later failures too.
+    preventive_cost : float or array
+        Cost of a planned replacement.
+    failure_cost : float or array
+        Cost of one repair.
+    discount_rate : float or array, optional
+        Real effective rate per unit of time, such as 0.04.
+    initial_cost : float or array, optional
+        Paid once at time 0, such as the first purchase.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
+    >>> life = stats.weibull_min(3, scale=14)
+    >>> lm.MinimalRepair(life, preventive_cost=12_000, failure_cost=2000).optimum()
+    Optimum(interval=20.191, cost_rate=891.46, equivalent_annual_cost=891.46)
     """
 
     def _tabulate(self) -> "_Repairs":

@@ -12,6 +12,8 @@ adds e^(−rk) ([N](k) − N(k)) to the discounted failures, where N is the dist
 age and the renewal function by block.
 """
 
+from __future__ import annotations
+
 from functools import cached_property
 from typing import Any
 
@@ -62,7 +64,17 @@ class _OpportunityPolicy(IntervalPolicy):
         )
 
     def cost_rate(self, interval: ArrayLike) -> FloatArray:
-        """r times the present value of the threshold `interval`; 0 takes every opportunity."""
+        """ln(1 + discount_rate) times the present value, or the long-run average at a zero rate.
+
+        Parameters
+        ----------
+        interval : float or array
+            The threshold. 0 takes every opportunity, and infinity none.
+
+        Returns
+        -------
+        float or array
+        """
         interval = non_negative("interval", interval, infinite=True)
         self._check(interval[interval < np.inf])
         return plain(self._cost_rate(interval))
@@ -88,10 +100,31 @@ class _OpportunityPolicy(IntervalPolicy):
 
 
 class OpportunityAgeReplacement(_OpportunityPolicy):
-    """Replace at failure, or at the first opportunity once the unit has reached an age.
+    """Replace at failure, or at the first opportunity after the asset has reached a set age.
 
-    `opportunity_rate` is the mean number of opportunities in a unit of time, and `interval` that
-    age. The other arguments are those of `AgeReplacement`, as single numbers.
+    An opportunity is a plant shutdown or the like. The policy's `interval` is the threshold age.
+
+    Parameters
+    ----------
+    lifetime : scipy.stats distribution
+        Time to failure. It sets the unit of time.
+    opportunity_rate : float
+        Mean number of opportunities per unit of time. They arrive as a Poisson process.
+    preventive_cost : float
+        Cost of a planned replacement.
+    failure_cost : float
+        Total cost of a corrective replacement, including the new asset.
+    discount_rate : float, optional
+        Real effective rate per unit of time, such as 0.04.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
+    >>> life = stats.weibull_min(3, scale=14)
+    >>> costs = dict(preventive_cost=12_000, failure_cost=48_000, discount_rate=0.04)
+    >>> lm.OpportunityAgeReplacement(life, opportunity_rate=1, **costs).optimum()
+    Optimum(interval=7.1705, cost_rate=2114.5, equivalent_annual_cost=2156.5)
     """
 
     @cached_property
@@ -114,7 +147,27 @@ class OpportunityAgeReplacement(_OpportunityPolicy):
 class OpportunityBlockReplacement(_OpportunityPolicy):
     """Replace at failure, and at the first opportunity an interval after the last planned one.
 
-    The arguments are those of `OpportunityAgeReplacement`.
+    Parameters
+    ----------
+    lifetime : scipy.stats distribution
+        Time to failure. It sets the unit of time.
+    opportunity_rate : float
+        Mean number of opportunities per unit of time. They arrive as a Poisson process.
+    preventive_cost : float
+        Cost of a planned replacement.
+    failure_cost : float
+        Total cost of a corrective replacement, including the new asset.
+    discount_rate : float, optional
+        Real effective rate per unit of time, such as 0.04.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
+    >>> life = stats.weibull_min(3, scale=14)
+    >>> costs = dict(preventive_cost=12_000, failure_cost=48_000, discount_rate=0.04)
+    >>> lm.OpportunityBlockReplacement(life, opportunity_rate=1, **costs).optimum()
+    Optimum(interval=6.8531, cost_rate=2255.4, equivalent_annual_cost=2300.2)
     """
 
     @cached_property

@@ -73,7 +73,7 @@ def require_overlap(prior: Lifetime, weights: FloatArray) -> None:
     weights = weights.reshape(-1, weights.shape[-1] // len(prior.components))
     if max(weights[..., 0].sum(), weights[..., -1].sum()) > 1e-6:
         raise InputError(
-            "the data are all but impossible under the prior: check units, or widen it"
+            "the data are all but impossible under the prior: check the units, or widen the prior"
         )
 
 
@@ -162,7 +162,7 @@ def _resolving(families: Sequence[Candidates]) -> FloatArray:
     if (weights / life)[weights < 1e-8].sum() > 1e-3 * (weights / life).sum():
         raise InputError(
             "the prior gives so much weight to very short lives that the mean cost is unbounded or "
-            "rests on them alone: keep it away from zero life, or add observations"
+            "is decided by them alone: keep it away from zero, or add observations"
         )
     likely = weights > 1e-3 * weights.max()
     centre = np.log(life[likely])

@@ -4,6 +4,8 @@ Costs, rates and the lifetime's parameters may be arrays. Each model is written 
 and one rate, and this class applies it to every element.
 """
 
+from __future__ import annotations
+
 from abc import abstractmethod
 from copy import copy
 from functools import cached_property
@@ -39,7 +41,26 @@ class ReplacementPolicy(IntervalPolicy):
         self._shape = self._broadcast()
 
     def present_value_sd(self, interval: ArrayLike) -> FloatArray:
-        """Standard deviation of the discounted cost for ever of this `interval`."""
+        """Standard deviation of the present value, which comes from the randomness of failures.
+
+        Parameters
+        ----------
+        interval : float or array
+            Infinite means never acting, as in run to failure.
+
+        Returns
+        -------
+        float or array
+
+        Examples
+        --------
+        >>> import lccmaint as lm
+        >>> from scipy import stats
+        >>> costs = dict(preventive_cost=12_000, failure_cost=48_000, discount_rate=0.04)
+        >>> pump = lm.AgeReplacement(stats.weibull_min(3, scale=14), **costs)
+        >>> round(pump.present_value_sd(8))
+        18629
+        """
         require_discounting(self.discount_rate)
         interval = positive("interval", interval, infinite=True)
         shape = self._broadcast(interval=interval.shape)

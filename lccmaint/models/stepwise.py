@@ -12,20 +12,24 @@ for a smooth, wide lifetime, so where the samples do not sum to one, differences
 distribution function are used instead.
 """
 
+from __future__ import annotations
+
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import fft, stats
 
-from lccmaint.core.checks import FloatArray, Function, amount, finite, positive, whole_number
+from lccmaint.core.checks import FloatArray, Function, amount, finite, plain, positive, whole_number
 from lccmaint.core.discounting import annuity, capital_recovery, discount, present_worth
 from lccmaint.core.display import MONEY, TIME, Table
 from lccmaint.core.distributions import as_frozen
 from lccmaint.core.fixed import Fixed
 from lccmaint.core.lifetime import Lifetime
+from lccmaint.core.plotting import EAC, Axes, axes, cost_curve
 from lccmaint.core.renewal import RenewalFunction
 from lccmaint.errors import InputError
 from lccmaint.models.user_functions import elementwise
@@ -39,7 +43,22 @@ WORTHWHILE = 1e-6  # a smaller saving on running to failure is within the grid's
 
 @dataclass(frozen=True)
 class Steps(Table):
-    """The paper's steps 2 to 5, at each interval of the grid or at one."""
+    """The paper's steps 2 to 5, at each interval of the grid or at one.
+
+    Attributes
+    ----------
+    interval : float or array
+    cycle_present_value : float or array
+        Expected present value of one cycle's costs.
+    cycle_length : float or array
+        Expected length of a cycle.
+    recovery_factor : float or array
+        The capital recovery factor that spreads that value over the cycle.
+    cycle_annual_cost, investment_annual_cost : float or array
+        The equivalent annual cost (EAC) of the cycles, and of the first purchase.
+    annual_cost : float or array
+        Their sum.
+    """
 
     interval: Any = field(metadata=TIME)
     cycle_present_value: Any = field(metadata=MONEY)
@@ -49,8 +68,14 @@ class Steps(Table):
     investment_annual_cost: Any = field(metadata=MONEY)
     annual_cost: Any = field(metadata=MONEY)
 
-    def at(self, index: int) -> "Steps":
-        """The values at one place on the grid, such as a model's `index(interval)`."""
+    def at(self, index: int) -> Steps:
+        """The values at one interval.
+
+        Parameters
+        ----------
+        index : int
+            Its position, such as a model's ``index(interval)``.
+        """
         return Steps(*(float(values[index]) for values in vars(self).values()))
 
 
@@ -106,11 +131,18 @@ class _Stepwise(Fixed, ABC):
             self._running += self.step * finite("operating_cost", yearly)
 
     @abstractmethod
-    def steps(self, method: Method) -> Steps:
-        """Every intermediate value, at each of `times` as the interval.
+    def steps(self, method: Method = "formula") -> Steps:
+        """Every intermediate value of the calculation, with each of `times` as the interval.
 
-        `method` is "ending" or "beginning", for where a cycle has its planned replacement, or
-        "formula" for the renewal formula.
+        Parameters
+        ----------
+        method : {"formula", "ending", "beginning"}, optional
+            The renewal formula, or a cycle that ends or begins with its planned replacement.
+
+        Returns
+        -------
+        Steps
+            A table, which `to_frame` turns into a DataFrame.
         """
 
     @abstractmethod
@@ -118,7 +150,18 @@ class _Stepwise(Fixed, ABC):
         """The annual cost of running to failure."""
 
     def optimum(self, method: Method = "formula") -> Steps:
-        """The `steps(method)` of the cheapest reliable enough interval; infinite if none pays."""
+        """The cheapest interval that meets the minimum reliability.
+
+        Parameters
+        ----------
+        method : {"formula", "ending", "beginning"}, optional
+            The renewal formula, or a cycle that ends or begins with its planned replacement.
+
+        Returns
+        -------
+        Steps
+            Its `interval` is infinite if no finite one pays.
+        """
         steps = self.steps(method)
         allowed = np.flatnonzero(self.reliability >= self.minimum_reliability)
         if not allowed.size:
@@ -133,8 +176,67 @@ class _Stepwise(Fixed, ABC):
             return best
         return Steps(np.inf, np.nan, np.nan, np.nan, np.nan, np.nan, never)
 
+    def equivalent_annual_cost(self, interval: ArrayLike, method: Method = "formula") -> FloatArray:
+        """The equivalent annual cost (EAC) of an interval, with any initial cost.
+
+        Parameters
+        ----------
+        interval : float or array
+            In years, and a whole number of steps. Infinite means run to failure.
+        method : {"formula", "ending", "beginning"}, optional
+            The renewal formula, or a cycle that ends or begins with its planned replacement.
+
+        Returns
+        -------
+        float or array
+        """
+        interval = positive("interval", interval, infinite=True)
+        is_never = interval == np.inf
+        counts = np.where(is_never, 1, interval / self.step)
+        places = np.round(counts)
+        if np.any((np.abs(counts - places) > 1e-9 * counts) | (places > self.times.size)):
+            raise InputError(
+                f"interval must be a whole number of steps of {self.step:g} up to "
+                f"{self.times[-1]:g}, or infinite"
+            )
+        costs = self.steps(method).annual_cost[places.astype(int) - 1]
+        return plain(np.where(is_never, self._never(method), costs))
+
+    def plot(self, ax: Axes | None = None, method: Method = "formula") -> Axes:
+        """Plot the EAC against the interval, with the optimum ringed and run to failure dotted.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; pyplot's current axes by default.
+        method : {"formula", "ending", "beginning"}, optional
+            The renewal formula, or a cycle that ends or begins with its planned replacement.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        steps, best = self.steps(method), self.optimum(method)
+        end = 2.5 * (best.interval if best.interval < np.inf else self._life.median)
+        shown = (self.times <= max(end, 5 * self.step)) & (
+            self.reliability >= self.minimum_reliability
+        )
+        return cost_curve(
+            axes(ax, "Interval (years)", EAC),
+            self.times[shown],
+            steps.annual_cost[shown],
+            (best.interval, best.annual_cost),
+            np.inf if self.minimum_reliability else self._never(method),
+            label=f"{type(self).__name__}, {method}",
+        )
+
     def index(self, interval: float) -> int:
-        """The place in `times` of an interval; the last, for never."""
+        """The position in `times` of the nearest step, which is the last for never.
+
+        Parameters
+        ----------
+        interval : float
+        """
         return int(np.clip(np.round(interval / self.step), 1, self.times.size)) - 1
 
     def _annualise(
@@ -147,18 +249,51 @@ class _Stepwise(Fixed, ABC):
 
 
 class StepwiseAgeReplacement(_Stepwise):
-    """Replace at failure or at age T, costed in whole steps (paper 1, equations 5 to 17).
+    """Age replacement costed year by year (van den Boomen et al., equations 5 to 17).
 
-    Time is in years, cut into `steps_per_year`. `operating_cost` is any function of age, in money
-    a year. At least the share `minimum_reliability` must survive to T. The other arguments are
-    those of `AgeReplacement`, as single numbers.
+    Use it to trace or teach that method. For a decision, `AgeReplacement` is more accurate.
 
-    `times` holds the end of each `step`, `failure_chance` the chance of failing in it, and
-    `reliability` that of surviving it. `sampled` says whether those chances are samples of the
-    density, which they are if their `sample_sum` is near one.
+    Parameters
+    ----------
+    lifetime : scipy.stats distribution
+        Time to failure, in years.
+    preventive_cost : float
+        Cost of a planned replacement.
+    failure_cost : float
+        Total cost of a corrective replacement, including the new asset.
+    discount_rate : float, optional
+        Real effective rate per year, such as 0.04.
+    initial_cost : float, optional
+        Paid once at time 0, such as the first purchase.
+    operating_cost : callable, optional
+        Cost per year, as a function of age.
+    minimum_reliability : float, optional
+        The least probability of surviving to the planned replacement.
+    steps_per_year : int, optional
+        Failures and payments fall at the end of a step.
+
+    Attributes
+    ----------
+    times, failure_chance, reliability : array
+        The end of each step, the probability of failing in it, and that of surviving it.
+    sampled : bool
+        Whether those probabilities are samples of the density, as in the paper. They are if their
+        `sample_sum` is near 1.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
+    >>> costs = dict(preventive_cost=30_000, failure_cost=100_000, initial_cost=30_000)
+    >>> cylinder = lm.StepwiseAgeReplacement(stats.norm(15, 1.5), **costs, discount_rate=0.05)
+    >>> best = cylinder.optimum("ending")
+    >>> best.interval, round(best.annual_cost)
+    (12.0, 3586)
+    >>> cylinder.steps("ending").to_frame().annual_cost[10:13].round().tolist()
+    [3655.0, 3586.0, 3825.0]
     """
 
-    def steps(self, method: Method) -> Steps:
+    def steps(self, method: Method = "formula") -> Steps:
         running = self._running * self._alive
         return self._steps(method, self.times, self.failure_chance, self.reliability, running)
 
@@ -201,9 +336,48 @@ class StepwiseAgeReplacement(_Stepwise):
 
 
 class StepwiseBlockReplacement(_Stepwise):
-    """Replace one asset at each failure and every T years (paper 1, equations 18 to 29).
+    """Block replacement costed year by year (van den Boomen et al., equations 18 to 29).
 
-    The arguments and attributes are those of `StepwiseAgeReplacement`.
+    Use it to trace or teach that method. For a decision, `BlockReplacement` is more accurate.
+
+    Parameters
+    ----------
+    lifetime : scipy.stats distribution
+        Time to failure, in years.
+    preventive_cost : float
+        Cost of a planned replacement.
+    failure_cost : float
+        Total cost of a corrective replacement, including the new asset.
+    discount_rate : float, optional
+        Real effective rate per year, such as 0.04.
+    initial_cost : float, optional
+        Paid once at time 0, such as the first purchase.
+    operating_cost : callable, optional
+        Cost per year, as a function of age.
+    minimum_reliability : float, optional
+        The least probability of surviving to the planned replacement.
+    steps_per_year : int, optional
+        Failures and payments fall at the end of a step.
+
+    Attributes
+    ----------
+    times, failure_chance, reliability : array
+        The end of each step, the probability of failing in it, and that of surviving it.
+    sampled : bool
+        Whether those probabilities are samples of the density, as in the paper. They are if their
+        `sample_sum` is near 1.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
+    >>> costs = dict(preventive_cost=30_000, failure_cost=100_000, initial_cost=30_000)
+    >>> cylinder = lm.StepwiseBlockReplacement(stats.norm(15, 1.5), **costs, discount_rate=0.05)
+    >>> best = cylinder.optimum("ending")
+    >>> best.interval, round(best.annual_cost)
+    (12.0, 3669)
+    >>> cylinder.equivalent_annual_cost([10, 14], "ending").round()
+    array([3894., 4957.])
     """
 
     @cached_property
@@ -226,7 +400,7 @@ class StepwiseBlockReplacement(_Stepwise):
         ages, running = fft.irfft(spectra[0] * spectra[1:], size)[:, : started.size]
         return costs + running / ages
 
-    def steps(self, method: Method) -> Steps:
+    def steps(self, method: Method = "formula") -> Steps:
         rate = self.discount_rate
         worth, factor = present_worth(rate, self.times), capital_recovery(rate, self.times)
         if _checked(method) == "formula":
@@ -250,7 +424,26 @@ class StepwiseBlockReplacement(_Stepwise):
 
 
 def widen(lifetime: Any, factor: float) -> Any:
-    """A life with the same mean and `factor` times the spread: normal if it was, or else gamma."""
+    """A lifetime with the same mean (MTTF) and a multiple of the standard deviation.
+
+    Parameters
+    ----------
+    lifetime : scipy.stats distribution
+    factor : float
+        Above 1 for a wider distribution, and below 1 for a narrower one.
+
+    Returns
+    -------
+    frozen scipy.stats distribution
+        Normal if `lifetime` is normal, and otherwise gamma.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
+    >>> print(lm.widen(stats.norm(15, 1.5), 2).std())
+    3.0
+    """
     lifetime, factor = as_frozen(lifetime), positive("factor", factor)
     mean, sd = lifetime.mean(), factor * lifetime.std()
     if lifetime.dist.name == "norm":

@@ -189,3 +189,24 @@ def rate_belief(error=0):
 def test_bad_input(call, message):
     with pytest.raises(InputError, match=message):
         call()
+
+
+@pytest.mark.parametrize("rate", [0.3, 0.95])
+def test_heavy_discounting_leaves_the_optimum_of_a_known_life(rate):
+    costs = {"preventive_cost": 3, "failure_cost": 10, "discount_rate": rate}
+    belief = lm.GammaRateBelief(mean_rate=stats.lognorm(1e-5), variation=0.27)
+    best = belief.age_replacement(failure_level=100, **costs).optimum()
+    known = lm.AgeReplacement(belief.process.first_passage(100), **costs).optimum()
+    assert best.interval == pytest.approx(known.interval, rel=1e-3)
+    assert best.cost_rate == pytest.approx(known.cost_rate, rel=1e-5, abs=0)
+
+
+def test_an_absurd_rate_is_refused():
+    with pytest.raises(lm.InputError, match="means 5,000% per unit of time"):
+        lm.WeibullBelief(**PRIOR).age_replacement(
+            preventive_cost=3, failure_cost=10, discount_rate=50
+        )
+    with pytest.raises(lm.InputError, match="as a fraction"):
+        lm.PeriodicInspection(
+            stats.norm(15, 1.5), inspection_cost=1, failure_cost=9, downtime_cost=9, discount_rate=5
+        )

@@ -262,3 +262,33 @@ def test_a_constrained_plan_counts_a_rare_disaster(rate):
         return cost, process.best_condition(scores, cost, start="worn").condition
 
     assert plans(1e-12) == pytest.approx(plans(1e-7), rel=1e-5)
+
+
+def test_there_is_no_present_value_without_discounting():
+    best = MarkovDecisionProcess(ROAD).optimum()
+    with pytest.raises(InputError, match="discount_rate must be greater than zero"):
+        _ = best.present_value
+    assert "present_value" not in best.to_frame()
+    assert best.equivalent_annual_cost == pytest.approx(best.cost_rate)
+
+
+def test_widely_spread_costs_give_the_right_plan_or_a_refusal():
+    solved = 0
+    for seed in range(24):
+        random = np.random.default_rng(seed)
+        moves = random.dirichlet(np.full(4, 0.2), 12).round(3)
+        process = MarkovDecisionProcess.from_arrays(
+            *np.divmod(np.arange(12), 3),
+            10 ** random.uniform(0, 24, 12),
+            moves / moves.sum(axis=1, keepdims=True),
+            discount_rate=0.05 * (seed % 2),
+        )
+        least, scores = process.optimum().cost_rate[0], dict(enumerate(random.random(4)))
+        assert process.optimum("linear_programming").cost_rate[0] == pytest.approx(least)
+        try:
+            assert process.least_cost(scores, 0).cost_rate == pytest.approx(least, rel=1e-5)
+            assert process.best_condition(scores, 2 * least).cost_rate < 2.0001 * least
+            solved += 1
+        except InputError as error:
+            assert "orders of magnitude" in str(error)
+    assert solved >= 20

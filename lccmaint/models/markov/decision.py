@@ -8,8 +8,11 @@ moves it to state j with probability P_ij(a). The least present value solves
 Without discounting the long-run average cost per period is minimised instead.
 """
 
+from __future__ import annotations
+
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import cycle
 from typing import Any, Literal, Self
 
 import numpy as np
@@ -20,6 +23,7 @@ from lccmaint.core.checks import FloatArray, amount, finite, single
 from lccmaint.core.discounting import require_discounting
 from lccmaint.core.display import COUNT, MONEY
 from lccmaint.core.fixed import Fixed
+from lccmaint.core.plotting import EAC, Axes, axes
 from lccmaint.core.rounding import EXACT, rescaled_note, rounding_explains, rows_explained
 from lccmaint.core.search import Priced
 from lccmaint.errors import InputError
@@ -42,10 +46,19 @@ Outcome = tuple[float, Mapping[Name, float]]
 
 @dataclass(frozen=True)
 class MarkovPolicy(Priced):
-    """An action for each state and the cost of starting there, both in the order of `states`.
+    """An action for each state, and the cost of starting in that state.
 
-    `cost_rate` is r times `present_value`. Without discounting it is the long-run cost per period,
-    and `present_value` is infinite, or NaN where that cost is zero.
+    Attributes
+    ----------
+    states, actions : sequence
+        The states, and the action to take in each.
+    cost_rate : array
+        ln(1 + discount_rate) times the present value, or the long-run average at a zero rate.
+    present_value : array
+        Expected present value (NPV) of all future costs. At a zero discount rate there is none,
+        and asking for it raises an `InputError`.
+    improvements : int
+        How many times policy improvement changed the policy.
     """
 
     states: Sequence[Name]
@@ -68,18 +81,55 @@ class MarkovPolicy(Priced):
         return {"state": self.states, "action": self.actions} | self._shown()
 
     def action(self, state: Name) -> Name:
-        """The name of the action to take in the named `state`."""
+        """The action to take in a state.
+
+        Parameters
+        ----------
+        state : name
+        """
         return self.actions[_position(self.states, state, "state")]
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Plot the EAC of starting in each state, marked by the action to take there.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; pyplot's current axes by default.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        ax, costs = axes(ax, "Starting state", EAC), self.equivalent_annual_cost
+        for action, marker in zip(dict.fromkeys(self.actions), cycle("os^Dv")):
+            states = [n for n, taken in enumerate(self.actions) if taken == action]
+            ax.plot(states, costs[states], marker=marker, linestyle="", label=str(action))
+        if len(self.states) <= 20:
+            ax.set_xticks(range(len(self.states)), map(str, self.states), parse_math=False)
+        for text in ax.legend(title="Action").get_texts():
+            text.set_parse_math(False)
+        return ax
 
 
 @dataclass(frozen=True)
 class ConstrainedPolicy(Priced):
     """The best plan under a constraint, which may have to mix two actions in a state.
 
-    `shares[state][action]` is the share of (discounted) time, or of a large network, and
-    `probabilities[state][action]` the chance of taking the action in a state that is reached.
-    `needs_split` says that these chances alone do not lead from the start to the shares: the
-    network must first be divided into groups that are then treated differently for good.
+    Attributes
+    ----------
+    cost_rate : float
+        ln(1 + discount_rate) times the present value, or the long-run average at a zero rate.
+    condition : float
+        The (discounted) mean condition score.
+    shares : dict
+        ``shares[state][action]`` is the share of (discounted) time, or of a large network.
+    probabilities : dict
+        ``probabilities[state][action]`` is the probability of the action in a state that is
+        reached.
+    needs_split : bool
+        True if those probabilities alone do not lead from the start to the shares. The network
+        must then be divided into groups that are treated differently from then on.
     """
 
     cost_rate: float = field(metadata=MONEY)
@@ -99,17 +149,43 @@ class ConstrainedPolicy(Priced):
 
 
 class MarkovDecisionProcess(Fixed):
-    """Named states, each with the actions that are open in it.
+    """A Markov decision process (MDP): the best action in each condition state.
 
-    `options[state][action]` is a pair: the cost, and the probability of each next state.
+    For a large process, use `from_arrays`.
 
-        MarkovDecisionProcess({
-            "good": {"wait": (0, {"good": 0.8, "worn": 0.2})},
-            "worn": {"wait": (900, {"worn": 1}), "renew": (3000, {"good": 1})},
-        })
+    Parameters
+    ----------
+    options : dict
+        ``options[state][action]`` is a pair: the cost, paid at the start of the period, and a dict
+        with the probability of each next state.
+    discount_rate : float, optional
+        Real effective rate per period. At zero, the long-run average cost is minimised.
 
-    A cost falls due at the start of its period, and `discount_rate` is per period. For a large
-    process use `from_arrays`.
+    Attributes
+    ----------
+    notes : tuple of str
+        Names the rows whose probabilities missed a sum of 1 by rounding, and were rescaled. A row
+        that rounding cannot explain is refused.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> road = lm.MarkovDecisionProcess(
+    ...     {
+    ...         "good": {"wait": (0, {"good": 0.75, "poor": 0.25})},
+    ...         "poor": {"wait": (30, {"poor": 1}), "resurface": (100, {"good": 1})},
+    ...     },
+    ...     discount_rate=0.03,
+    ... )
+    >>> road.optimum()
+    MarkovPolicy
+    state     action  cost_rate  present_value  equivalent_annual_cost
+     good       wait     19.821         670.57                  20.117
+     poor  resurface       22.2         751.04                  22.531
+    >>> road.equivalent_annual_cost({"good": "wait", "poor": "wait"}).round(1)
+    array([27.6, 30.9])
+    >>> round(road.least_cost({"good": 1, "poor": 0}, floor=0.5).condition, 2)
+    0.8
     """
 
     states: Sequence[Name]
@@ -158,11 +234,28 @@ class MarkovDecisionProcess(Fixed):
         states: Sequence[Name] | None = None,
         actions: Sequence[Name] | None = None,
     ) -> Self:
-        """A process from one row for each open pair of state and action, in any order.
+        """A process from one row for each pair of a state and an action, in any order.
 
-        In row n the action `action_indices[n]` is taken in the state `state_indices[n]`, at the
-        cost `costs[n]`. `transitions` is a SciPy sparse or a dense matrix whose row n holds the
-        probability of each next state. `states` and `actions` give the indices names.
+        Parameters
+        ----------
+        state_indices, action_indices : array of int
+            The state and action of each row.
+        costs : array
+            The cost of each row.
+        transitions : array or scipy.sparse matrix
+            For each row, the probability of each next state.
+        discount_rate : float, optional
+            Real effective rate per period.
+        states, actions : sequence, optional
+            Names for the indices.
+
+        Examples
+        --------
+        >>> import lccmaint as lm
+        >>> moves = [[0.75, 0.25], [0, 1], [1, 0]]
+        >>> road = lm.MarkovDecisionProcess.from_arrays([0, 1, 1], [0, 0, 1], [0, 30, 100], moves)
+        >>> road.optimum().actions
+        (0, 1)
         """
         process = cls.__new__(cls)
         process._store(
@@ -255,10 +348,17 @@ class MarkovDecisionProcess(Fixed):
     def optimum(
         self, method: Literal["policy_improvement", "linear_programming"] = "policy_improvement"
     ) -> MarkovPolicy:
-        """The policy that is cheapest from every starting state, by either `method`.
+        """The policy that is cheapest from every starting state.
 
-        The linear programme's policy is put to the same test of optimality, and `improvements`
-        counts the changes that it still needed. These concern states that are left for good.
+        Parameters
+        ----------
+        method : {"policy_improvement", "linear_programming"}, optional
+            Policy improvement (policy iteration) is far quicker on a large process. The linear
+            programme's policy is put to the same test of optimality, and corrected if it fails.
+
+        Returns
+        -------
+        MarkovPolicy
         """
         choices, policy = self._choices, None
         if method == "linear_programming":
@@ -270,8 +370,32 @@ class MarkovDecisionProcess(Fixed):
             )
         return self._policy(*improve(choices, policy))
 
+    def equivalent_annual_cost(self, actions: Mapping[Name, Name]) -> FloatArray:
+        """The equivalent annual cost (EAC) of a given policy, from each starting state.
+
+        Parameters
+        ----------
+        actions : dict
+            The action to take in each state.
+
+        Returns
+        -------
+        array
+        """
+        return self.evaluate(actions).equivalent_annual_cost
+
     def evaluate(self, actions: Mapping[Name, Name]) -> MarkovPolicy:
-        """The cost of always taking `actions[state]`."""
+        """The cost of a given policy.
+
+        Parameters
+        ----------
+        actions : dict
+            The action to take in each state.
+
+        Returns
+        -------
+        MarkovPolicy
+        """
         choices = self._choices
         taken = np.array(
             [_position(self.actions, name, "action") for name in self._each(actions, "actions")]
@@ -279,7 +403,7 @@ class MarkovDecisionProcess(Fixed):
         rows = choices.cheapest(1.0 * (self._action != taken[choices.state]))
         for state in np.flatnonzero(self._action[rows] != taken)[:1]:
             raise InputError(
-                f"{_where(self.states[state], self.actions[taken[state]])} is not open"
+                f"{_where(self.states[state], self.actions[taken[state]])} is not open to choose"
             )
         gain, bias = evaluate(choices.transitions[rows], choices.costs[rows], choices.factor)
         require_settled(choices.costs[rows], bias)
@@ -288,9 +412,20 @@ class MarkovDecisionProcess(Fixed):
     def best_condition(
         self, condition: Mapping[Name, float], budget: float, *, start: Name = None
     ) -> ConstrainedPolicy:
-        """The highest mean `condition[state]` whose cost rate is within the `budget`.
+        """The best mean condition that a budget allows.
 
-        `start` is a state or the share in each state; by default it is the first state.
+        Parameters
+        ----------
+        condition : dict
+            A score for each state; higher is better.
+        budget : float
+            The highest allowed cost rate.
+        start : state or dict, optional
+            The starting state, or the share in each state; the first state by default.
+
+        Returns
+        -------
+        ConstrainedPolicy
         """
         scores, begin = self._scores(condition), self._start(start)
         costs = self._visible_costs(begin)
@@ -314,9 +449,20 @@ class MarkovDecisionProcess(Fixed):
     def least_cost(
         self, condition: Mapping[Name, float], floor: float, *, start: Name = None
     ) -> ConstrainedPolicy:
-        """The least cost rate whose mean `condition[state]` is at least the `floor`.
+        """The cheapest plan that maintains a mean condition.
 
-        `start` is as for `best_condition`.
+        Parameters
+        ----------
+        condition : dict
+            A score for each state; higher is better.
+        floor : float
+            The lowest allowed mean score.
+        start : state or dict, optional
+            The starting state, or the share in each state; the first state by default.
+
+        Returns
+        -------
+        ConstrainedPolicy
         """
         scores, begin = self._scores(condition), self._start(start)
         floor, most = _bound("floor", floor), -least_mean(self._choices, begin, -scores)
@@ -328,6 +474,20 @@ class MarkovDecisionProcess(Fixed):
         ceiling = -float(np.clip(floor, scores.min(), most))
         costs = self._visible_costs(begin)
         return self._constrained(begin, costs, scores, costs, (-scores, ceiling))
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Plot the optimal policy: the EAC of starting in each state, marked by its action.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; pyplot's current axes by default.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        return self.optimum().plot(ax)
 
     def _shown(self) -> dict[str, Any]:
         return {"states": self.states, "actions": self.actions} | super()._shown()

@@ -6,6 +6,8 @@ discounted numbers of intervals started in each are the first row of (I âˆ’ e^(â
 They weigh the cost and length of one interval, as set out in `control_limit`.
 """
 
+from __future__ import annotations
+
 from collections.abc import Mapping
 from typing import Any
 
@@ -24,11 +26,33 @@ from lccmaint.models.net_cost import minimise_net
 
 
 class MarkovInspection(ControlLimitPolicy):
-    """Inspect at an interval, and renew from a limit state on.
+    """Periodic inspection of condition grades that worsen as a continuous-time Markov chain.
 
-    `rates[state][worse_state]` is the rate of that move per unit of time. The states run from
-    new to failed: {"new": {"worn": 0.2}, "worn": {"failed": 0.5}, "failed": {}}. The other
-    arguments are those of `ConditionBased`.
+    Parameters
+    ----------
+    rates : dict
+        ``rates[state][worse_state]`` is the rate of that transition per unit of time. The states
+        run from new to failed.
+    inspection_cost : float
+        Cost of one inspection.
+    preventive_cost : float
+        Cost of a replacement before failure.
+    failure_cost : float
+        Total cost of a corrective replacement, including the new asset.
+    downtime_cost : float, optional
+        If given, a failure stays hidden until the next inspection, at this cost per unit of time.
+        Otherwise it is noticed at once.
+    discount_rate : float, optional
+        Real effective rate per unit of time, such as 0.04.
+
+    Examples
+    --------
+    >>> import lccmaint as lm
+    >>> rates = {"new": {"worn": 0.2}, "worn": {"failed": 0.5}, "failed": {}}
+    >>> costs = dict(inspection_cost=100, preventive_cost=3000, failure_cost=20_000)
+    >>> best = lm.MarkovInspection(rates, **costs).optimum()
+    >>> round(best.interval, 2), best.limit, round(best.equivalent_annual_cost)
+    (0.39, 'worn', 1137)
     """
 
     def __init__(
@@ -68,9 +92,18 @@ class MarkovInspection(ControlLimitPolicy):
         self._never = self._uninspected(float(uptime), float(failure))
 
     def cost_rate(self, interval: ArrayLike, limit: Any) -> FloatArray:
-        """The cost of inspecting every `interval` and renewing from the state `limit` on.
+        """ln(1 + discount_rate) times the present value, or the long-run average at a zero rate.
 
-        It is r times the present value, and the long-run average cost at a zero rate.
+        Parameters
+        ----------
+        interval : float or array
+            Time between inspections; infinite for never.
+        limit : state
+            Replace when an inspection finds this state or worse.
+
+        Returns
+        -------
+        float or array
         """
         interval = positive("interval", interval, infinite=True)
         if limit not in self.states:
@@ -81,14 +114,19 @@ class MarkovInspection(ControlLimitPolicy):
         return plain(rates)
 
     def optimum(self) -> ControlLimit:
-        """The interval and limit state that are best together."""
+        """The interval and limit state that are best together.
+
+        Returns
+        -------
+        ControlLimit
+        """
         best = Optimum(np.inf, self._never)
         if self._may_pay():
             start, end = 0.01 / self._fastest, 40 * self._longest_life
             count = int(4 * np.sqrt(len(self.states)) * np.log(end / start))
             grid = np.geomspace(start, end, count)
             best = minimise_net(
-                lambda k: self._cost_rates(k).min(axis=1),
+                self._least_cost_rate,
                 grid,
                 never=self._never,
                 gross=self._r * self.preventive_cost,
@@ -97,6 +135,9 @@ class MarkovInspection(ControlLimitPolicy):
             -1 if best.interval == np.inf else self._cost_rates(np.array([best.interval])).argmin()
         )
         return ControlLimit(best.interval, self.states[limit], best.cost_rate)._discounted(self._r)
+
+    def _least_cost_rate(self, intervals: FloatArray) -> FloatArray:
+        return self._cost_rates(intervals).min(axis=1)
 
     def _one_interval(self, intervals: FloatArray) -> tuple[FloatArray, Cycle]:
         """For each interval, I less the discounted moves, and what it adds from each state."""

@@ -25,7 +25,7 @@ _MOST_SLIGHT_IMPROVEMENTS = 20
 _MOST_FILL = 30
 _LOOKAHEAD = 4
 _TOO_RARE = (
-    "the long-run cost rests on transitions too rare to tell from rounding error: set "
+    "the long-run cost depends on transitions too rare to tell from rounding error: set "
     "probabilities below 1e-10 to zero, or give a discount_rate"
 )
 
@@ -204,7 +204,7 @@ def improve(
             policy = _look_ahead(choices, prices[best])
         else:
             policy = np.where(outranked if outranked.any() else better, best, policy)
-    raise RuntimeError(f"policy improvement did not settle in {_MOST_IMPROVEMENTS:,} steps")
+    raise RuntimeError(f"policy improvement did not converge in {_MOST_IMPROVEMENTS:,} steps")
 
 
 def least_mean(choices: Choices, start: FloatArray, prices: FloatArray) -> float:
