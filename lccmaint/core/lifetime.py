@@ -72,7 +72,7 @@ class Lifetime:
         """SciPy's name for the kind of distribution."""
         return self._family.name
 
-    @cached_property
+    @property
     def components(self) -> list[tuple[float, "Lifetime"]]:
         """The weight and lifetime of each part of a mixture; of any other, just itself."""
         if not hasattr(self._family, "components"):
@@ -168,6 +168,12 @@ class Lifetime:
 
     def sample(self, size: int | tuple[int, ...], generator: np.random.Generator) -> FloatArray:
         """Random lives."""
+        if len(self.components) > 1:  # A mixture's quantiles are slow to find.
+            weights, parts = zip(*self.components, strict=True)
+            lives = [part.sample(size, generator) for part in parts]
+            return np.take_along_axis(
+                np.array(lives), generator.choice(len(parts), size, p=weights)[None], 0
+            )[0]
         if self._cut:
             return self.isf(1 - generator.random(size))
         return self._family.rvs(*self._parameters, size=size, random_state=generator)
