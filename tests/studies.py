@@ -21,6 +21,18 @@ stored = {"results": {"headline": {"cost": 2 * price}}, "claims": []}
 pathlib.Path(os.environ["LCCMAINT_OUTPUT"], "results.json").write_text(json.dumps(stored))
 print("twice the price is", 2 * price)
 """
+# Prints what an earlier run of itself would have spoilt, and then spoils it.
+SPOILER = """
+import builtins, math, os, sys, types
+import numpy as np
+import pandas as pd
+left = hasattr(builtins, "spoilt"), np.get_printoptions()["precision"]
+print(math.pi, *left, pd.get_option("display.max_columns"), "spoilt" in sys.modules)
+math.pi, builtins.spoilt, sys.modules["spoilt"] = 3, True, types.ModuleType("spoilt")
+os.chdir("..")
+np.set_printoptions(precision=2)
+pd.set_option("display.max_columns", 3)
+"""
 
 
 def write_notebook(path, *cells, parameters="price = 10\nmode = ''"):
@@ -89,6 +101,11 @@ def stored(folder, name="results.json"):
 def contents(folder):
     files = (path for path in Path(folder).rglob("*") if path.is_file())
     return {path.relative_to(folder).as_posix(): path.read_bytes() for path in files}
+
+
+def same_bytes(folder):
+    """All of a report but the manifest, which has the time of the run."""
+    return {name: data for name, data in contents(folder).items() if name != "manifest.json"}
 
 
 def pdf_text(path):

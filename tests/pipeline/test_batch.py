@@ -67,3 +67,52 @@ def test_a_failed_claim_exits_1_each_time_and_keeps_its_report():
         assert "own: 0 reproduced, 0 differs, 1 failed; 1 caution" in result.stdout
         assert "claim cost failed: published 5, computed 6" in result.stderr
     lccmaint("verify", "reports/own")
+
+
+def test_the_terminal_and_the_index_give_the_answer_and_the_cautions():
+    cell = DOUBLE.replace('"claims"', '"answer": "Replace <now>.", "claims"')
+    write_notebook(
+        "own.ipynb", cell.replace('"headline"', '"warnings": ["Mind & go."], "headline"')
+    )
+    for _ in range(2):
+        assert numbers("own.ipynb").stdout.endswith("\n  Replace <now>.\n  Caution: Mind & go.\n")
+    index = Path("reports/index.html").read_text(encoding="utf-8")
+    assert "Replace &lt;now&gt;." in index and "Mind &amp; go." in index
+
+
+def test_strict_refuses_a_borrowed_default_and_leaves_the_earlier_report():
+    write("s.yaml", "notebook: discounted_replacement\npreventive_cost: 20000")
+    numbers("s.yaml")
+    before = contents("reports/s")
+    assert "failure_cost = €100,000" in numbers("s.yaml", "--strict", status=2).stderr
+    assert contents("reports/s") == before
+
+
+def test_a_fault_or_a_doubt_in_the_data_is_found_without_a_kernel(monkeypatch):
+    monkeypatch.setattr("lccmaint.pipeline.batch.Batch._workers", None)
+    write(
+        "s.yaml",
+        "notebook: asset_study\npreventive_cost: 1\nfailure_cost: 9\nlifetime: {records: a.csv}",
+    )
+    write("a.csv", "time,event\n1,1\n2,1\n-3,1\n4,1\n")
+    assert "row 4" in numbers("s.yaml", status=2).stderr
+    monkeypatch.setattr("lccmaint.pipeline.check.examine", lambda job: ["One doubt.", "Another."])
+    assert "  One doubt.\n  Another.\n" in numbers("s.yaml", "--strict", status=2).stderr
+
+
+def test_a_report_keeps_its_pdf_until_the_inputs_change(report):
+    def pdf():
+        return (report / "report.pdf").read_bytes()
+
+    lccmaint("run", "study.yaml", "--format=pdf")
+    plain = pdf()
+    assert (
+        "unchanged" not in lccmaint("run", "study.yaml", "--format=pdf", "--attach-inputs").stdout
+    )
+    attached = pdf()
+    numbers("study.yaml", "--force")
+    assert pdf() == attached != plain
+    aside = Path("reports/study.kept/report.pdf")
+    assert str(aside) in numbers("study.yaml", "--set=price=1").stderr
+    assert aside.read_bytes() == attached and not (report / "report.pdf").exists()
+    assert "add pdf to --format" in numbers("study.yaml", "--attach-inputs", status=2).stderr

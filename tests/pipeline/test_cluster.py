@@ -7,7 +7,18 @@ import socket
 
 import psutil
 import pytest
-from studies import lccmaint, numbers, process, stored, wait_until, write
+from studies import (
+    DOUBLE,
+    SPOILER,
+    lccmaint,
+    numbers,
+    process,
+    same_bytes,
+    stored,
+    wait_until,
+    write,
+    write_notebook,
+)
 
 from lccmaint.pipeline import workers
 
@@ -59,6 +70,17 @@ def test_a_batch_outlives_a_lost_worker(cluster, report, tmp_path):
     assert stored("reports/other")["results"] == {"headline": {"cost": 10}}
     assert "report.html" in stored("reports/other", "manifest.json")["outputs"]
     lccmaint("verify", "reports/other")
+
+
+def test_studies_on_one_worker_give_the_same_bytes_as_here(cluster):
+    write_notebook("spoiler.ipynb", SPOILER, DOUBLE)
+    for name in "abc":  # more than there are workers
+        write(f"studies/{name}.yaml", "notebook: ../spoiler.ipynb")
+    cluster[1]()
+    numbers("studies", "--scheduler", cluster[0], "--out=there")
+    numbers("studies")
+    for name in "abc":
+        assert same_bytes(f"there/{name}") == same_bytes(f"reports/{name}")
 
 
 def test_an_address_where_no_scheduler_answers(report, monkeypatch):

@@ -169,3 +169,32 @@ def test_a_newer_format_is_not_overwritten(report):
     before = contents(report)
     assert "format 2, newer than" in numbers("study.yaml", "--force", status=2).stderr
     assert contents(report) == before
+
+
+def test_each_edit_to_an_output_is_set_aside(report):
+    for remark, name in [("one", "notebook.ipynb"), ("two", "notebook-2.ipynb")]:
+        write(report / "notebook.ipynb", remark)
+        assert str(Path("reports/study.kept", name)) in numbers("study.yaml").stderr
+    assert contents("reports/study.kept") == {"notebook.ipynb": b"one", "notebook-2.ipynb": b"two"}
+    assert not numbers("study.yaml", "--force").stderr
+
+
+def test_a_report_that_is_held_open_costs_no_finished_study(report):
+    rename, held = Path.rename, Path("reports/study/results.json")
+
+    def as_on_windows(path, target):
+        if path in (held, held.parent):
+            raise PermissionError(errno.EACCES, "Access is denied")
+        return rename(path, target)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(store, "_exchange", lambda *paths: False)
+        patch.setattr(store, "PAUSES", (0,))
+        patch.setattr(Path, "rename", as_on_windows)
+        assert f"Close {held} and run" in numbers("study.yaml", "--set=price=1", status=1).stderr
+        assert stored(report)["parameters"]["price"] == 21
+        finished = contents("reports/study.new")
+        patch.setattr(Path, "rename", rename)
+        patch.setattr("lccmaint.pipeline.batch.Batch._workers", None)
+        numbers("study.yaml", "--set=price=1")
+    assert contents(report) == finished and not Path("reports/study.new").exists()

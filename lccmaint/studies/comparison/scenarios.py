@@ -60,16 +60,16 @@ def gather(p: Parameters) -> Comparison:
     for name, each in zip(names, stored, strict=True):
         for text in each["results"].get("warnings") or ():
             cautions[text].append(name)
+    if len({each["parameters"].get("currency") for each in stored}) > 1:
+        units = [{k: u for k, u in unit.items() if u["unit"] != "money"} for unit in units]
+        cautions["The currency differs between the scenarios, and is never converted."] = names
     # Costs can be ranked only if every scenario means the same by its cost.
     objectives = {
-        (
-            each["parameters"].get("currency"),
-            *((k, u["label"]) for k, u in unit.items() if u["objective"]),
-        )
-        for each, unit in zip(stored, units, strict=True)
+        next(((key, each["label"]) for key, each in unit.items() if each["objective"]), None)
+        for unit in units
     }
-    _, *ranked_by = objectives.pop()
-    cost = _result(ranked_by[0][0], found, units) if ranked_by and not objectives else None
+    objective = objectives.pop() if len(objectives) == 1 else None
+    cost = _result(objective[0], found, units) if objective else None
     return Comparison(
         names,
         [each.get("answer", "") for each in stored],
