@@ -3,6 +3,7 @@
 import dataclasses
 import datetime
 import json
+import re
 from collections.abc import Iterator
 from typing import Any
 
@@ -18,6 +19,8 @@ from lccmaint.report.export import flatten
 
 FORMATS = ("docx", "html", "pdf", "xlsx")
 PAGES = [f"report.{kind}" for kind in FORMATS]
+# Stored with the results, but a release's own: its wording, and how many steps its solver took.
+PASSING = re.compile(r"\.(warnings|cautions|notes)\[\d+\]$|\.improvements$")
 
 
 @dataclasses.dataclass
@@ -90,13 +93,14 @@ def _lasting_values(
     kept = [claim["id"] for claim in again["claims"]]
 
     def values(each: dict[str, Any]) -> dict[str, Any]:
-        results = {key: value for key, value in each["results"].items() if key != "warnings"}
         claims = {
             str(claim["id"]): {key: claim.get(key) for key in keys}
             for claim in each["claims"]
             if claim["id"] in kept
         }
-        return flatten({"parameters": each["parameters"], "results": results, "claims": claims})
+        found = flatten(each["results"], "results")
+        found = {key: value for key, value in found.items() if not PASSING.search(key)}
+        return flatten({"parameters": each["parameters"], "claims": claims}) | found
 
     before, after = values(stored), values(again)
     return before, {key: value for key, value in after.items() if key in before}
