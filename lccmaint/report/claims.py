@@ -197,12 +197,16 @@ class Ledger:
             for claim in self.judged.get(name, self.entries[name].judge(None) if final else [])
         ]
 
+    def rows(self) -> list[dict[str, Any]]:
+        """The final claims, as results.json stores them."""
+        return [vars(claim) for claim in self.claims(final=True)]
+
     def items(self) -> list[dict[str, Any]]:
         entries = [self.entries[name] for name in self.applicable]
         titles = {source: layout.caption for source, layout in self.paper.tables.items()}
         return score_items(
             [
-                dataclasses.asdict(claim) | {"what": titles.get(entry.source, entry.what)}
+                vars(claim) | {"what": titles.get(entry.source, entry.what)}
                 for entry in entries
                 for claim in self.judged.get(entry.id) or entry.judge(None)
             ]

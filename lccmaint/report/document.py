@@ -1,7 +1,6 @@
 """`Report`: a notebook's parameters, first page, results and claims."""
 
 import contextlib
-import dataclasses
 import json
 import os
 from collections.abc import Callable, Iterator, Mapping, Sequence
@@ -137,7 +136,7 @@ class Report(Writer):
 
     def claims(self, *, summary: bool = False, notes: bool = True, name: str = "claims") -> None:
         """Published against computed, with a score for page 1. An own study has neither."""
-        rows = [dataclasses.asdict(claim) for claim in self._ledger.claims(final=True)]
+        rows = self._ledger.rows()
         if not self._current:
             dropped = len(self._ledger.entries) > len(self._ledger.applicable)
             claim_tables.show_claims(
@@ -183,9 +182,9 @@ class Report(Writer):
 
     def _store_results(self) -> None:
         if os.environ.get(OUTPUT_FOLDER):
-            content = {"results": self.results, "claims": self._ledger.claims(final=True)}
+            content = {"results": self.results, "claims": self._ledger.rows()}
             content |= {"answer": self._answer, "units": self._units}
             if self._current and self._ledger.applicable:
                 content["scorecard"] = score = self._ledger.scorecard()
                 score["words"] = claim_tables.score_in_words(score["items"])
-            self._store("results.json", json.dumps(export.plain(content)).encode())
+            self._store("results.json", json.dumps(content).encode())
