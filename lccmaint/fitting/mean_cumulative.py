@@ -86,8 +86,9 @@ def mean_cumulative(
 
     Examples
     --------
+    >>> import lccmaint as lm
     >>> history = lm.RepairHistory([1, 3, 4, 2, 2.5], list("AAABB"), [1, 1, 0, 1, 0])
-    >>> mean_cumulative(history).mean.tolist()
+    >>> lm.mean_cumulative(history).mean.tolist()
     [0.5, 1.0, 2.0]
     """
     if of not in ("repairs", "cost"):
@@ -153,7 +154,8 @@ def trend_test(history: RepairHistory) -> TrendTest:
 
     Examples
     --------
-    >>> test = trend_test(lm.RepairHistory([5, 7, 8, 9, 9.5], end=10))
+    >>> import lccmaint as lm
+    >>> test = lm.trend_test(lm.RepairHistory([5, 7, 8, 9, 9.5], end=10))
     >>> round(test.statistic, 2), round(test.p_value, 3)
     (2.09, 0.036)
     """

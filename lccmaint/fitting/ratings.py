@@ -293,8 +293,9 @@ def fit_ratings(ratings: Ratings) -> RatingFit:
 
     Examples
     --------
+    >>> import lccmaint as lm
     >>> grade = ["good", "good", "poor", "good", "good", "good"]
-    >>> fit = fit_ratings(lm.Ratings([0, 2, 4] * 2, list("AAABBB"), grade, ["good", "poor"]))
+    >>> fit = lm.fit_ratings(lm.Ratings([0, 2, 4] * 2, list("AAABBB"), grade, ["good", "poor"]))
     >>> fit.mean_times.round(2).tolist()
     [6.95]
     """

@@ -41,6 +41,7 @@ class RepairCosts(Table):
     p_value: float
     history: RepairHistory = field(repr=False)
     _spread: FloatArray = field(repr=False)
+    _rivals: tuple[RepairCosts, ...] = ()  # other curves that the costs do not reject
 
     def __call__(self, age: ArrayLike) -> FloatArray:
         ages = non_negative("age", age)
@@ -86,36 +87,44 @@ def fit_repair_costs(history: RepairHistory, *, level: float = 0.95) -> RepairCo
 
     Examples
     --------
+    >>> import lccmaint as lm
     >>> history = lm.RepairHistory([1, 2, 3, 4, 5, 6], cost=[110, 190, 310, 390, 510, 590])
-    >>> costs = fit_repair_costs(history)
+    >>> costs = lm.fit_repair_costs(history)
     >>> costs.form, round(costs(8))
     ('power', 785)
     """
     level, known = confidence_level(level), ~np.isnan(known_costs(history))
     costs, ages, asset = known_costs(history)[known], history.time[known], history.asset[known]
-    mean, age, p_value = float(costs.mean()), float(ages.mean()), np.nan
-    ones = np.ones(costs.size)
-    if costs.size >= _LEAST_COSTS and np.ptp(ages[costs > 0]) and np.ptp(costs) > 1e-9 * mean:
-        curves = {"exponential": ages / age - 1, "power": np.log(ages / age)}
-        fits = {
-            form: _regress(np.array([ones, x]), costs / mean, asset) for form, x in curves.items()
-        }
-        # A falling power would be infinite for a new asset.
-        rising = fits["power"][1][1] > 0
-        form = max(fits, key=lambda name: fits[name][0]) if rising else "exponential"
-        _, (offset, slope), spread = fits[form]
-        ratio = abs(slope) / max(float(np.linalg.norm(spread[1])), 1e-300)
-        p_value = float(2 * special.stdtr(costs.size - 2, -ratio))
-        if p_value < 1 - level:
-            unit = age if form == "exponential" else 1
-            cost, spread = float(mean * np.exp(offset)), spread / [[1], [unit]]
-            return RepairCosts(form, cost, age, float(slope / unit), p_value, history, spread)
-    spread = np.vstack([_regress(ones[None], costs / mean, asset)[2], 0])
-    return RepairCosts("constant", mean, age, 0.0, p_value, history, spread)
+    mean, age, ones = float(costs.mean()), float(ages.mean()), np.ones(costs.size)
+
+    def curve(form: str, *terms: FloatArray) -> RepairCosts:
+        (offset, *slope), spread = _regress(np.array([ones, *terms]), costs / mean, asset)
+        cost = float(mean * np.exp(offset))
+        if not slope:
+            return RepairCosts(form, cost, age, 0.0, np.nan, history, np.vstack([spread, 0]))
+        p_value = 2 * special.stdtr(costs.size - 2, -abs(slope[0]) / np.linalg.norm(spread[1]))
+        unit = age if form == "exponential" else 1
+        found = float(slope[0] / unit), float(p_value)
+        return RepairCosts(form, cost, age, *found, history, spread / [[1], [unit]])
+
+    def deviance(fit: RepairCosts) -> float:
+        return float(2 * np.sum(fit(ages) - special.xlogy(costs, fit(ages))))
+
+    constant = curve("constant")
+    if costs.size < _LEAST_COSTS or not np.ptp(ages[costs > 0]) or np.ptp(costs) < 1e-9 * mean:
+        return constant
+    curves = [curve("exponential", ages / age - 1), curve("power", np.log(ages / age))]
+    # A falling power would be infinite for a new asset.
+    best, *others = sorted(curves[: 1 + (curves[1].slope > 0)], key=deviance)
+    if best.p_value >= 1 - level:
+        return dataclasses.replace(constant, p_value=best.p_value, _rivals=(best,))
+    dispersion = np.sum((costs - best(ages)) ** 2 / best(ages)) / (costs.size - 2)
+    limit = deviance(best) + dispersion * special.chdtri(1, 1 - level)
+    return dataclasses.replace(best, _rivals=tuple(x for x in others if deviance(x) < limit))
 
 
-def _regress(terms: FloatArray, costs: FloatArray, asset: Any) -> tuple[float, Any, FloatArray]:
-    """The quasi-likelihood, the coefficients of the log mean, and a root of their covariance."""
+def _regress(terms: FloatArray, costs: FloatArray, asset: Any) -> tuple[FloatArray, FloatArray]:
+    """The coefficients of the logarithm of the mean, and a root of their covariance."""
     coefficients = np.zeros(len(terms))
     for _ in range(200):
         means = np.exp(coefficients @ terms)
@@ -131,4 +140,4 @@ def _regress(terms: FloatArray, costs: FloatArray, asset: Any) -> tuple[float, A
     covariance = influence @ influence.T + 1e-12 * np.eye(len(terms))
     precision = np.linalg.inv(covariance)
     spread = covariance_root(precision, precision @ influence, asset)
-    return float(costs @ np.log(means) - means.sum()), coefficients, spread
+    return coefficients, spread

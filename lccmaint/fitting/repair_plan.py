@@ -4,6 +4,7 @@ At the best age T, the expected cost of repairs per unit of time has risen to th
 cost rate, with the first purchase. The confidence interval of T holds the ages at which the
 logarithm of that ratio does not differ significantly from zero, by the delta method. Like
 Fieller's interval, it stays open above where the records allow that replacement never pays.
+It spans every curve of the cost of a repair that the records do not reject.
 """
 
 from __future__ import annotations
@@ -71,8 +72,9 @@ def replacement_age(
 
     Examples
     --------
+    >>> import lccmaint as lm
     >>> fit = lm.fit_repairs(lm.RepairHistory([5, 7, 8, 9, 9.5], end=10))
-    >>> best = replacement_age(fit, replacement_cost=9_000, repair_cost=1_000)
+    >>> best = lm.replacement_age(fit, replacement_cost=9_000, repair_cost=1_000)
     >>> round(best.lower, 1), round(best.interval, 1), round(best.upper, 1)
     (7.0, 9.1, 17.5)
     """
@@ -92,11 +94,26 @@ def replacement_age(
     best, never = policy.optimum(), float(policy.equivalent_annual_cost(np.inf))
     if best.interval == np.inf:
         return ReplacementAge(np.inf, np.nan, np.nan, never, never, more_often, dearer)
-    ages = best.interval * np.geomspace(0.01, 100, 801)
+    curves = [repair_cost, *getattr(repair_cost, "_rivals", ())]
+    lower, upper = zip(*(_limits(fit, each, costs, level) for each in curves), strict=True)
+    cost = best.equivalent_annual_cost
+    return ReplacementAge(best.interval, min(lower), max(upper), cost, never, more_often, dearer)
+
+
+def _limits(
+    fit: RepairFit, repair_cost: Any, costs: dict[str, float], level: float
+) -> tuple[float, float]:
+    """The confidence limits of the best age, for one curve of the cost of a repair."""
+    best = fit.policy(repair_cost=repair_cost, **costs).optimum().interval
+    if best == np.inf:
+        return best, best
+    ages = best * np.geomspace(0.01, 100, 801)
 
     def excess(fit: RepairFit, repair_cost: Any) -> FloatArray:
-        other = fit.policy(repair_cost=repair_cost, **costs)
-        return np.log(other.marginal_cost(ages) / (other.cost_rate(ages) + r * replacement_cost))
+        policy = fit.policy(
+            repair_cost=repair_cost, initial_cost=costs["replacement_cost"], **costs
+        )
+        return np.log(policy.marginal_cost(ages) / policy.cost_rate(ages))
 
     nearby = [(each, repair_cost) for each in fit._nearby(_STEP)]
     if isinstance(repair_cost, RepairCosts):
@@ -107,9 +124,7 @@ def replacement_age(
         scores = np.abs(centre / error) / special.ndtri(0.5 + confidence_level(level) / 2)
     scores[400] = 0
     lower = _first_rejected(ages[400::-1], scores[400::-1], 0.0)
-    upper = _first_rejected(ages[400:], scores[400:], np.inf)
-    cost = best.equivalent_annual_cost
-    return ReplacementAge(best.interval, lower, upper, cost, never, more_often, dearer)
+    return lower, _first_rejected(ages[400:], scores[400:], np.inf)
 
 
 def _first_rejected(ages: FloatArray, scores: FloatArray, otherwise: float) -> float:
@@ -171,8 +186,9 @@ def forecast_repairs(
 
     Examples
     --------
+    >>> import lccmaint as lm
     >>> fit = lm.fit_repairs(lm.RepairHistory([5, 7, 8, 9, 9.5], end=10))
-    >>> round(forecast_repairs(fit, 1_000).total_cost)
+    >>> round(lm.forecast_repairs(fit, 1_000).total_cost)
     1973
     """
     history, price, period = fit.history, _price(repair_cost), positive_amount("period", period)
@@ -253,8 +269,10 @@ def repairs_by_age(fit: RepairFit) -> RepairsByAge:
 
     Examples
     --------
+    >>> import lccmaint as lm
+    >>> import numpy as np
     >>> bathtub = np.append(np.linspace(0.1, 1, 30), np.linspace(9, 10, 30))
-    >>> repairs_by_age(lm.fit_repairs(lm.RepairHistory(bathtub))).poor
+    >>> lm.repairs_by_age(lm.fit_repairs(lm.RepairHistory(bathtub))).poor
     True
     """
     if not isinstance(fit, RepairFit):

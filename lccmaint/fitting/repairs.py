@@ -222,7 +222,8 @@ def fit_repairs(history: RepairHistory, model: str = "minimal") -> RepairFit:
 
     Examples
     --------
-    >>> fit = fit_repairs(lm.RepairHistory([5, 7, 8, 9, 9.5], end=10))
+    >>> import lccmaint as lm
+    >>> fit = lm.fit_repairs(lm.RepairHistory([5, 7, 8, 9, 9.5], end=10))
     >>> round(fit.shape, 2), round(fit.expected_repairs(10), 2)
     (3.49, 5.0)
     """
@@ -323,8 +324,11 @@ def compare_repairs(history: RepairHistory, *, level: float = 0.95) -> RepairCom
 
     Examples
     --------
+    >>> import lccmaint as lm
+    >>> import numpy as np
+    >>> from scipy import stats
     >>> ages = np.cumsum(stats.weibull_min(3).rvs(60, random_state=1))  # each gap a new life
-    >>> compare_repairs(lm.RepairHistory(ages)).supported
+    >>> lm.compare_repairs(lm.RepairHistory(ages)).supported
     'renewal'
     """
     level, whole = confidence_level(level), Stretches(history, known_only=False)

@@ -55,7 +55,8 @@ class ImperfectRepair(IntervalPolicy):
 
     Examples
     --------
-    >>> engine = ImperfectRepair(2.5, 3, q=0.4, replacement_cost=50_000, repair_cost=4_000)
+    >>> import lccmaint as lm
+    >>> engine = lm.ImperfectRepair(2.5, 3, q=0.4, replacement_cost=50_000, repair_cost=4_000)
     >>> round(engine.optimum().interval, 1), round(engine.expected_repairs(10), 1)
     (11.8, 7.2)
     """

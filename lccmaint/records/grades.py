@@ -45,7 +45,8 @@ class Ratings(Fixed, Table):
 
     Examples
     --------
-    >>> ratings = Ratings([0, 2, 5, 6], list("AAAA"), [91, 75, 52, 88], {"good": 80, "poor": 0})
+    >>> import lccmaint as lm
+    >>> ratings = lm.Ratings([0, 2, 5, 6], list("AAAA"), [91, 75, 52, 88], {"good": 80, "poor": 0})
     >>> ratings.pairs, ratings.improved, ratings.stock.tolist()
     (3, 1, [1, 0])
     """

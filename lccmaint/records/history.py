@@ -50,7 +50,8 @@ class RepairHistory(Fixed, Table):
 
     Examples
     --------
-    >>> history = RepairHistory([2.0, 3.5, 4.0, 5.0], ["A", "A", "A", "B"], [1, 1, 0, 0])
+    >>> import lccmaint as lm
+    >>> history = lm.RepairHistory([2.0, 3.5, 4.0, 5.0], ["A", "A", "A", "B"], [1, 1, 0, 0])
     >>> history.assets, history.repairs, history.end.tolist()
     (2, 2, [4.0, 5.0])
     """

@@ -13,12 +13,14 @@ import pandas as pd
 
 from lccmaint.core.checks import FloatArray
 from lccmaint.errors import InputError
+from lccmaint.records import doubts
 from lccmaint.records.ages import AGE_HEADINGS, as_date, holds_dates, time_unit, years_between
-from lccmaint.records.cells import YEAR, word
+from lccmaint.records.cells import YEAR
 from lccmaint.records.grades import Grades, Ratings, grade_codes, grade_names, in_order
 from lccmaint.records.headings import quoted
-from lccmaint.records.rows import ASSET, asset_ids, by_row
+from lccmaint.records.rows import ASSET, asset_ids, by_row, warn
 from lccmaint.records.table import Column, ReadOptions, Table, read_table
+from lccmaint.records.units import word
 
 _TIMES = ("year", "date", "inspected", "inspection date", "inspection year", "survey date")
 _GRADES = (
@@ -70,13 +72,20 @@ def read_ratings(
 
     Examples
     --------
+    >>> import lccmaint as lm
     >>> from lccmaint.shipped import PARAMS
     >>> file = PARAMS / "examples" / "culvert_ratings_simulated.csv"
-    >>> read_ratings(file, ["good", "fair", "poor", "failed"]).assets
+    >>> lm.read_ratings(file, ["good", "fair", "poor", "failed"]).assets
     120
     """
-    own = {"year_columns": year_columns, "unit": unit, "usage_per_year": usage_per_year}
-    return load_ratings(path, ReadOptions(**options), grades, as_of=as_date(as_of), **own)
+    own: dict[str, Any] = {
+        "year_columns": year_columns,
+        "unit": unit,
+        "usage_per_year": usage_per_year,
+    }
+    ratings = load_ratings(path, ReadOptions(**options), grades, as_of=as_date(as_of), **own)
+    warn(ratings)
+    return ratings
 
 
 def load_ratings(
@@ -93,10 +102,10 @@ def load_ratings(
     names = np.array(grade_names(grades), object)
 
     def read(table: Table) -> Ratings:
-        ids = asset_ids(table, options)
+        ids = asset_ids(table)
         if "time" in table and "grade" in table:
-            rated = table.text("grade") != ""
-            times, dated = _times(table, ids, rated, options, unit, usage_per_year)
+            rated = table.cells("grade").filled
+            times, dated = _times(table, rated, unit, usage_per_year)
             columns = {"grade": times}
             if not rated.all():
                 table.note(f"Rows without a rating, which are left out: {np.sum(~rated):,}.")
@@ -106,7 +115,7 @@ def load_ratings(
             table.note(f"Each column from {min(years.values()):.0f} on holds one year's ratings.")
         time = np.concatenate(list(columns.values()))
         values, codes = map(
-            np.hstack, zip(*(_grades(table, c, ids, grades) for c in columns), strict=True)
+            np.hstack, zip(*(_grades(table, c, grades) for c in columns), strict=True)
         )
         rated = np.flatnonzero(codes >= 0)
         if not rated.size:
@@ -118,7 +127,7 @@ def load_ratings(
             cells = np.ones(codes.size, bool)
             cells[rated] = valid
             for name, column in zip(columns, cells.reshape(len(columns), -1), strict=True):
-                by_row(table, name, ids)(column, problem)
+                by_row(table, name)(column, problem)
 
         if again := rated.size - in_order(asset, time[rated], codes[rated], require).size:
             table.note(f"Ratings that repeat another of the same date, counted once: {again:,}.")
@@ -127,6 +136,7 @@ def load_ratings(
             table.note(f"Assets without any rating, which are left out: {unrated:,}.")
         if isinstance(grades, Mapping):
             _doubt_the_index(table, values[rated])
+        doubts.status(table, "every asset counts in the stock")
         ratings.today = _today(table, ratings, as_of, dated)
         ratings.account = table.account
         return ratings
@@ -137,9 +147,9 @@ def load_ratings(
     return table.interpret(read)
 
 
-def _grades(table: Table, name: str, ids: Any, grades: Grades) -> tuple[FloatArray, Any]:
+def _grades(table: Table, name: str, grades: Grades) -> tuple[FloatArray, Any]:
     """A column's values if they are an index, and its positions in `grades`, -1 where empty."""
-    rated, refuse = table.text(name) != "", by_row(table, name, ids)
+    rated, refuse = table.cells(name).filled, by_row(table, name)
     index = isinstance(grades, Mapping)
     values = table.numbers(name, np.nan) if index else table.text(name)
 
@@ -154,15 +164,15 @@ def _grades(table: Table, name: str, ids: Any, grades: Grades) -> tuple[FloatArr
 
 
 def _times(
-    table: Table, ids: Any, rated: Any, options: ReadOptions, unit: str | None, usage: float | None
+    table: Table, rated: Any, unit: str | None, usage: float | None
 ) -> tuple[FloatArray, bool]:
     """Each row's time in years, and whether that is a calendar time and not an age."""
-    texts, require = table.text("time"), by_row(table, "time", ids)
+    texts, require = table.text("time"), by_row(table, "time")
     require((texts != "") | ~rated, "should be the age, year or date of the rating")
     first = list(texts[rated][:50])
     in_words = any(holds_dates([text]) and not YEAR.fullmatch(text) for text in first)
     named = "date" in word(table.heading("time")).split() and not holds_dates(first)
-    if in_words or named or options.date_format:
+    if in_words or named or table.options.date_format:
         (dates,) = table.dates("time")
         return _calendar(dates.astype("datetime64[D]")), True
     times = table.numbers("time", np.nan)
@@ -208,13 +218,15 @@ def _doubt_the_index(table: Table, values: FloatArray) -> None:
     zeros, low = np.sum(values == 0), np.sum((values > 0) & (values <= usual / 4))
     if zeros >= max(3, 3 * low) and np.unique(values).size > 15:
         table.caution(
-            f"In {table.file}, {zeros:,} ratings are exactly 0, and few are near it. If 0 stands "
-            "for no rating, set `missing: [0]`: as a real rating it makes the decline too fast."
+            f"In {table.file}, {zeros:,} ratings are exactly 0, and few are near it",
+            "If 0 stands for no rating, set `missing: [0]`: it makes the decline look too fast.",
+            "outliers",
         )
     if values.max() > 5 * usual > 0 and values.max() > 3 * np.unique(values)[-2:][0]:
         table.caution(
-            f"In {table.file}, the rating {values.max():g} lies far above all others. If it stands "
-            "for no rating, list it under `missing`."
+            f"In {table.file}, the rating {values.max():g} lies far above all others",
+            "If it stands for no rating, list it under `missing`.",
+            "outliers",
         )
 
 
@@ -232,7 +244,9 @@ def _today(table: Table, ratings: Ratings, as_of: date | None, dated: bool) -> f
         if (stale := np.sum(ratings.latest_time < last - long)) > ratings.assets / 10:
             table.caution(
                 f"In {table.file}, {stale:,} assets were last rated over {long:.2g} years before "
-                "the latest rating. They count as still in that grade: set `as_of` to let them "
-                "deteriorate up to today, or leave out those that are no longer in service."
+                "the latest rating",
+                "They count as still in that grade. Set `as_of` to let them deteriorate up to "
+                "today, or leave out those that are no longer in service.",
+                "status",
             )
     return None

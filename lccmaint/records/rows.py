@@ -1,13 +1,15 @@
 """What tables with many rows for each asset share: its id, and errors that name it."""
 
+import warnings
 from typing import Any
 
 from lccmaint.errors import InputError
+from lccmaint.records.account import DataWarning
 from lccmaint.records.ages import ID
-from lccmaint.records.cells import word
 from lccmaint.records.headings import quoted
 from lccmaint.records.history import Require
-from lccmaint.records.table import Column, ReadOptions, Table
+from lccmaint.records.table import Column, Table
+from lccmaint.records.units import word
 
 _THINGS = (
     "asset", "unit", "equipment", "machine", "vehicle", "engine", "system", "bridge", "structure",
@@ -17,13 +19,14 @@ _HEADINGS = (f"{thing} {kind}".strip() for thing in _THINGS for kind in ("", "id
 ASSET = Column("id", (*ID.aliases, *_HEADINGS), numeric=False)
 
 
-def asset_ids(table: Table, options: ReadOptions) -> Any:
+def asset_ids(table: Table) -> Any:
     """The asset of each row. A column that only numbers the rows must not pass for it."""
     ids = table.text("id")
     table.require(ids != "", "id", "should name the asset")
+    table.subject = "id"
     for heading, texts in table.glimpses():
         repeats = word(heading) in ASSET.aliases and len(set(texts)) < len(texts)
-        if repeats and "id" not in options.columns and len(set(ids)) == ids.size:
+        if repeats and "id" not in table.options.columns and len(set(ids)) == ids.size:
             raise InputError(
                 f"{table.file}: the column {table.heading('id')!r} differs in every row, so "
                 f"{quoted([heading])} may be the one that names the asset. Choose with "
@@ -32,11 +35,12 @@ def asset_ids(table: Table, options: ReadOptions) -> Any:
     return ids
 
 
-def by_row(table: Table, name: str, ids: Any) -> Require:
-    """Refuses a cell of the column `name`, by its row and its asset."""
+def by_row(table: Table, name: str) -> Require:
+    """Refuses cells of the column `name`."""
+    return lambda valid, problem: table.require(valid, name, problem)
 
-    def require(valid: Any, problem: str) -> None:
-        if not valid.all():
-            table.require(valid, name, f"(asset {quoted([ids[valid.argmin()]])}) {problem}")
 
-    return require
+def warn(*read: Any) -> None:
+    """Pass on the cautions about what was read, to the caller of a public reader."""
+    for caution in (caution for each in read if each for caution in each.account.cautions):
+        warnings.warn(caution, DataWarning, stacklevel=3)

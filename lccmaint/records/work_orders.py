@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from os import PathLike
 from typing import Any
@@ -13,6 +13,7 @@ import pandas as pd
 
 from lccmaint.core.checks import FloatArray, positive_amount
 from lccmaint.errors import InputError
+from lccmaint.records import doubts
 from lccmaint.records.ages import (
     AGE_HEADINGS,
     COUNT,
@@ -24,10 +25,11 @@ from lccmaint.records.ages import (
     time_unit,
     years_between,
 )
-from lccmaint.records.cells import word
+from lccmaint.records.headings import quoted
 from lccmaint.records.history import END, EVENTS, REPAIR, START, RepairHistory, windows
-from lccmaint.records.rows import ASSET, asset_ids, by_row
+from lccmaint.records.rows import ASSET, asset_ids, by_row, warn
 from lccmaint.records.table import Column, ReadOptions, Table, read_table
+from lccmaint.records.units import word
 
 MEANINGS = (*EVENTS, "ignore")
 _IGNORE = len(EVENTS)
@@ -41,7 +43,7 @@ _WORDS = {
 _DATES = ("order date", "work order date", "repair date", "failure date", "reported", "completed")
 _COLUMNS = (
     Column("id", ASSET.aliases, required=False, numeric=False),
-    Column("time", (*AGE_HEADINGS, "kilohours", "odometer", "age at repair"), required=False),
+    Column("time", (*AGE_HEADINGS, "odometer", "age at repair"), required=False),
     Column("date", _DATES, required=False, numeric=False),
     Column("event", ("type", "event type", "work type", "order type", "kind"), False, False),
     Column("cost", ("repair cost", "total cost", "actual cost", "costs", "amount"), required=False),
@@ -67,6 +69,8 @@ class Installed:
     records_from: date | None
     as_of: date
     account: Any
+    left_out: Any  # the ids that `where` or `skip_incomplete` dropped
+    unfiltered: set[str]  # the headings on which `where` does not choose
 
 
 def read_work_orders(
@@ -113,9 +117,10 @@ def read_work_orders(
 
     Examples
     --------
+    >>> import lccmaint as lm
     >>> from lccmaint.shipped import PARAMS
     >>> folder = PARAMS / "examples"
-    >>> history = read_work_orders(
+    >>> history = lm.read_work_orders(
     ...     folder / "van_orders_simulated.csv",
     ...     asset_register=folder / "van_register_simulated.csv",
     ...     as_of="2025-12-31",
@@ -130,8 +135,14 @@ def read_work_orders(
         register = load_installed(asset_register, ReadOptions(**shared), as_of, records_from)
     elif as_of or records_from:
         raise InputError("`as_of` and `records_from` go with dated orders and an `asset_register`.")
-    ages = {"observed_to": observed_to, "unit": unit, "usage_per_year": usage_per_year}
-    return load_work_orders(path, ours, register, events=events, currency=currency, **ages)
+    ages: dict[str, Any] = {
+        "observed_to": observed_to,
+        "unit": unit,
+        "usage_per_year": usage_per_year,
+    }
+    history = load_work_orders(path, ours, register, events=events, currency=currency, **ages)
+    warn(history, register)
+    return history
 
 
 def load_installed(
@@ -148,13 +159,22 @@ def load_installed(
         ids = table.text("id")
         table.require(ids != "", "id", "should name the asset")
         table.require_unique("id", "Give a new asset a new id")
+        table.subject = "id"
         table.refuse_lookalike("removed", "the date of removal", _looks_like_removal)
         names = [name for name in ("installed", "removed") if name in table]
-        installed, *rest = table.dates(*names, latest=last)
-        by_row(table, "installed", ids)(~np.isnat(installed), "should be the date of installation")
+        installed, *rest = table.dates(*names, latest=last, needed=["installed"])
         removed = rest[0] if rest else np.full(ids.size, np.datetime64("NaT", "us"))
-        by_row(table, "removed", ids)(~(removed < installed), "is before its installation")
-        return Installed(ids, installed, removed, first, last, table.account)
+        by_row(table, "removed")(~(removed < installed), "is before its installation")
+        doubts.status(
+            table, "every asset without a date of removal counts as in service", np.isnat(removed)
+        )
+        left_out = ids[:0]
+        if table.account.left_out:
+            whole = read_table(path, _REGISTER, replace(options, where={}, skip_incomplete=False))
+            left_out = pd.Index(whole.text("id")).difference(ids)
+        headings = {word(source.heading) for source in table.columns()}
+        unfiltered = headings - {word(str(key)) for key in options.where}
+        return Installed(ids, installed, removed, first, last, table.account, left_out, unfiltered)
 
     return read_table(path, _REGISTER, options).interpret(read)
 
@@ -182,7 +202,10 @@ def load_work_orders(
     def read(table: Table) -> RepairHistory:
         if "id" not in table and "id" not in options.columns:
             raise table.missing("id", "If all orders are of one asset, set `columns: {id: null}`.")
-        ids = asset_ids(table, options) if "id" in table else np.full(len(table), "1", object)
+        ids = asset_ids(table) if "id" in table else np.full(len(table), "1", object)
+        if register and (dropped := pd.Index(ids).isin(register.left_out)).any():
+            table.leave_out(dropped, "of an asset left out of the register")
+            ids = ids[~dropped]
         if "count" in table:
             table.require(
                 table.numbers("count", 1) == 1,
@@ -190,12 +213,13 @@ def load_work_orders(
                 "is not 1, and a row is one repair. Give each repair a row, or set "
                 "`columns: {count: null}` if this counts something else",
             )
-        kind = _kinds(table, ids, events or {})
-        cost = _costs(table, ids, kind, currency)
+        kind = _kinds(table, events or {})
+        cost = _costs(table, kind, currency)
         if register:
             found, rows = TimeUnit("years"), _by_date(table, ids, kind, register)
         else:
-            ages = _ages(table, ids)
+            ages = _ages(table)
+            doubts.far_ages(table, ages["time"], "time")
             found = time_unit(table, ages, unit, usage_per_year, yearly)
             rows = _by_age(table, ids, kind, ages, end)
         time, asset, event = (np.concatenate(each) for each in zip(*rows, strict=True))
@@ -212,7 +236,7 @@ def load_work_orders(
     return read_table(path, _COLUMNS, options).interpret(read)
 
 
-def _kinds(table: Table, ids: Any, events: Mapping[Any, str]) -> Any:
+def _kinds(table: Table, events: Mapping[Any, str]) -> Any:
     """Each row's position in `MEANINGS`."""
     if wrong := [meaning for meaning in events.values() if meaning not in MEANINGS]:
         raise InputError(f"`events` takes {', '.join(MEANINGS)}; got {wrong[0]!r}.")
@@ -230,7 +254,7 @@ def _kinds(table: Table, ids: Any, events: Mapping[Any, str]) -> Any:
         known = {key: x for key, x in known.items() if key not in ("replacement", "action", "1")}
     known |= own
     kind = np.array([MEANINGS.index(known[key]) if key in known else -1 for key in keys])
-    by_row(table, "event", ids)(
+    by_row(table, "event")(
         kind[index] >= 0,
         f"is not an event that we know. Say whether it means {', '.join(MEANINGS[:-1])} or ignore, "
         "as in `events: {service: ignore}`. Set `columns: {event: null}` if every row is a repair",
@@ -255,11 +279,11 @@ def _looks_like_removal(heading: str, texts: list[str]) -> bool:
     return holds_dates(texts) and "" in texts
 
 
-def _costs(table: Table, ids: Any, kind: Any, currency: str) -> FloatArray | None:
+def _costs(table: Table, kind: Any, currency: str) -> FloatArray | None:
     if "cost" not in table:
         return None
     cost, repair = table.amounts("cost", currency, np.nan), kind == REPAIR
-    by_row(table, "cost", ids)(
+    by_row(table, "cost")(
         ~(cost < 0) | ~repair, "is a negative cost. Set a credit against the order that it corrects"
     )
     if not (cost[repair] > 0).any():
@@ -269,13 +293,22 @@ def _costs(table: Table, ids: Any, kind: Any, currency: str) -> FloatArray | Non
         table.note(f"Repairs without a cost, which count at the others' mean: {unknown:,}.")
     if (free := np.mean(cost[repair] == 0)) > 0.1:
         table.caution(
-            f"In {table.file}, {100 * free:.0f} % of the repairs cost nothing. If zero stands for "
-            "a cost that was not recorded, leave those cells empty."
+            f"In {table.file}, {100 * free:.0f} % of the repairs cost nothing",
+            "If zero stands for a cost that was not recorded, leave those cells empty.",
+            "costs",
+        )
+    paid = np.where(repair & (cost > 0), cost, np.nan)
+    if np.nanmax(paid) > max(50 * np.nanmedian(paid), np.nansum(paid) / 4):
+        table.caution(
+            f"In {table.file}, {table.locate(int(np.nanargmax(paid)))} alone makes up "
+            f"{100 * np.nanmax(paid) / np.nansum(paid):.0f} % of the cost of all repairs",
+            "Check it for a slip, a total, or the purchase of a new asset.",
+            "outliers",
         )
     return cost
 
 
-def _ages(table: Table, ids: Any) -> dict[str, FloatArray]:
+def _ages(table: Table) -> dict[str, FloatArray]:
     if "time" not in table:
         dated = "Dated orders need an `asset_register` (id, installed, removed) and `as_of`."
         if "date" in table:
@@ -285,7 +318,7 @@ def _ages(table: Table, ids: Any) -> dict[str, FloatArray]:
     if "entry" in table:
         ages["entry"] = table.numbers("entry", np.nan)
     for name, values in ages.items():
-        by_row(table, name, ids)(~(values < 0), "is a negative age: it lies before installation")
+        by_row(table, name)(~(values < 0), "is a negative age: it lies before installation")
     return ages
 
 
@@ -294,14 +327,14 @@ def _by_age(
 ) -> list[tuple[Any, Any, Any]]:
     """The rows as (ages, assets, kinds), and then a start for each asset."""
     (index, assets), time = pd.factorize(ids), ages["time"]
-    require = by_row(table, "time", ids)
+    require = by_row(table, "time")
     start, _ = windows(index, time, kind, end, require)
     if "entry" in ages:
         given = ~np.isnan(entry := ages["entry"])
         start[index[given][::-1]] = entry[given][::-1]
         agrees = ~given | (entry == start[index])
         agrees &= (kind != START) | (time == start[index])
-        by_row(table, "entry", ids)(agrees, "differs from this asset's entry age in another row")
+        by_row(table, "entry")(agrees, "differs from this asset's entry age in another row")
         require((time >= start[index]) | (kind == _IGNORE), "is before this asset's entry age")
     return [(time, ids, kind), (start, assets, np.full(start.size, START))]
 
@@ -310,17 +343,24 @@ def _by_date(table: Table, ids: Any, kind: Any, register: Installed) -> list[tup
     """The rows as (ages, assets, kinds), and then a start and an end for each asset."""
     if "date" not in table:
         raise table.missing("date", "For orders by age, remove `asset_register`.")
+    for key in (key for key in table.options.where if word(str(key)) in register.unfiltered):
+        table.caution(
+            f"Only some orders of {table.file} are chosen by {quoted([str(key)])}, but all assets "
+            f"of {register.account.file} count",
+            "The others pass for assets that need no repair. Give the register the same `where`.",
+            "where",
+        )
     place = pd.Index(register.ids).get_indexer(ids)
     table.require(place >= 0, "id", f"is not in the register, {register.account.file}")
     (dates,) = table.dates("date", latest=register.as_of)
-    require, repair = by_row(table, "date", ids), kind == REPAIR
+    require, repair = by_row(table, "date"), kind == REPAIR
     require(~np.isnat(dates) | (kind == _IGNORE), "should be the date of the order")
     day, installed, removed = (
         each.astype("datetime64[D]") for each in (dates, register.installed, register.removed)
     )
     require(~repair | (day >= installed[place]), "is a repair before this asset's installation")
     require(~repair | ~(day > removed[place]), "is a repair after this asset's removal")
-    by_row(table, "event", ids)(
+    by_row(table, "event")(
         repair | (kind == _IGNORE),
         "marks a start or an end, which the register gives for dated orders. Put it there, and "
         "list this word as ignore under `events`",
@@ -356,19 +396,29 @@ def _doubt_the_beginning(table: Table, days: Any, installed: Any, all_installed:
     if soon.sum() >= 10:
         table.caution(
             f"{table.file} has no repair before {first}, when the oldest asset was "
-            f"{silent.max():.1f} years old, and many soon after. If earlier repairs were not "
-            "recorded, the wear is overstated: set `records_from` to the day the records begin."
+            f"{silent.max():.1f} years old, and many soon after",
+            "If earlier repairs were not recorded, the wear is overstated: set `records_from` to "
+            "the day on which the records begin.",
+            "dates",
         )
 
 
 def _remark(table: Table, history: RepairHistory) -> None:
     if tied := np.sum((np.diff(history.asset) == 0) & (np.diff(history.time) == 0)):
         table.note(f"Repairs at the same age as another of that asset, each counted: {tied:,}.")
+    if tied > max(2, history.repairs / 10):
+        table.caution(
+            f"In {table.file}, {tied:,} repairs have the same asset and age as another",
+            "Each was counted. If they are copies or lines of one order, merge them.",
+            "history",
+        )
     if unended := history.ends_at_repair.sum():
         table.note(f"Assets observed up to their last repair, for want of an end: {unended:,}.")
     if unended > 1 or unended == history.assets:
         table.caution(
             f"In {table.file}, {unended:,} of {history.assets:,} assets have no end row, and count "
-            "as observed up to their last repair. If they ran on without repair, the wear is "
-            "overstated: add end rows, or set `observed_to`."
+            "as observed up to their last repair",
+            "If they ran on without repair, the wear is overstated: add end rows, or set "
+            "`observed_to`.",
+            "history",
         )

@@ -79,8 +79,9 @@ class GradedInspection(MarkovInspection):
 
     Examples
     --------
+    >>> import lccmaint as lm
     >>> rates = {"new": {"fair": 0.1}, "fair": {"poor": 0.2}, "poor": {"failed": 0.1}, "failed": {}}
-    >>> road = GradedInspection(
+    >>> road = lm.GradedInspection(
     ...     rates, inspection_cost=0.2, preventive_cost={"fair": 10, "poor": 95}, failure_cost=100
     ... )
     >>> best = road.optimum()
@@ -234,37 +235,36 @@ class GradedInspection(MarkovInspection):
         inspects = interval < 1000 * years
         phases = int(np.ceil(interval / step)) if inspects else 1
         step = interval / phases if inspects else step
-        steps = int(np.ceil(years / step))
-        moved, down = self._moves(step)
+        steps = int(np.ceil(years / step)) + 1
         # A row for each step since the last inspection. Those too far from the next are pooled.
         rows = min(phases, steps + 1)
         stock = np.outer(np.append(phases - rows + 1, np.ones(rows - 1)), start) / phases
-        spent = np.zeros((steps + 1, 3))
-        for now in spent[1:]:
-            now[2] = (self.downtime_cost or 0) * (stock @ down).sum()
+        found, between = np.zeros((steps + 1, due.size)), np.zeros(steps + 1)
+        # With a first step of half the length, inspections fall in the middle of their periods.
+        for now, (moved, down) in enumerate(
+            [self._moves(step / 2)] + [self._moves(step)] * (steps - 1), 1
+        ):
+            between[now] = (self.downtime_cost or 0) * (stock @ down).sum()
             stock, failed = stock @ moved, 0.0
             if self.downtime_cost is None:
                 failed = stock[:, -1].sum()
                 stock[:, -1] = 0
             if inspects:
-                found = stock[-1]
-                now += (
-                    self.inspection_cost * found.sum(),
-                    found[:-1] @ prices[:-1],
-                    found[-1] * prices[-1],
-                )
-                kept = found * ~due
-                kept[0] += found @ due
-                stock = np.roll(stock, 1, axis=0)
-                stock[0] = kept
+                found[now], stock = stock[-1], np.roll(stock, 1, axis=0)
+                stock[0] *= ~due
+                stock[0, 0] += found[now] @ due
             # On average a failure is renewed halfway through the step.
             again = failed / 2 * moved[0]
-            now[2] += (failed + again[-1]) * self.failure_cost
+            between[now] += (failed + again[-1]) * self.failure_cost
             stock[0, 0] += failed / 2 + again[-1]
             stock[min(1, rows - 1), :-1] += again[:-1]
-        times = step * np.arange(steps + 1)
+        times, ends = step * np.arange(steps + 1), np.arange(years + 1)
+        seen = np.array([np.interp(ends, times, each) for each in found.cumsum(axis=0).T])
+        failures = prices[-1] * seen[-1] + np.interp(
+            ends, (times - step / 2).clip(0), between.cumsum()
+        )
         return np.array(
-            [np.interp(np.arange(years + 1), times, each) for each in spent.cumsum(0).T]
+            [self.inspection_cost * seen.sum(axis=0), prices[:-1] @ seen[:-1], failures]
         )
 
 

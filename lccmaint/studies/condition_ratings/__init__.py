@@ -1,0 +1,1 @@
+"""Notebook 12: deterioration, inspection and a budget from condition ratings."""

@@ -1,0 +1,1 @@
+"""Notebook 11: wear and a replacement age from work orders."""
