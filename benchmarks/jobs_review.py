@@ -1,4 +1,4 @@
-"""Speed and size targets for the condition-based and Markov models."""
+"""Speed and size targets for the Markov models."""
 
 from collections.abc import Callable
 
@@ -32,15 +32,7 @@ def _decision_process(discount_rate: float) -> Callable[[int], Callable[[], obje
     return setup
 
 
-def _condition_based(scale: int) -> Callable[[], object]:
-    """The cylinder; at ten times the size its process has a tenth of the variance."""
-    process = lm.GammaProcess(mean_rate=100 / 15, sd_rate=1.81 / scale**0.5)
-    costs = {"inspection_cost": 100, "preventive_cost": 30_000, "failure_cost": 100_000}
-    return lambda: lm.ConditionBased(process, failure_level=100, **costs).optimum()
-
-
 JOBS: dict[str, tuple[str, Callable[[int], Callable[[], object]]]] = {
-    "condition-based interval and limit": ("about two seconds", _condition_based),
     "decision process of 10,000 states, discounted": (
         "seconds, under 1 GB",
         _decision_process(0.05),

@@ -36,7 +36,7 @@ def measure(module: str, name: str, side: str | None = None) -> list[dict[str, A
     entry = importlib.import_module(module).JOBS[name]
     setup = getattr(entry, side) if side else entry[1]
     results = []
-    for scale in SCALES:
+    for scale in getattr(entry, "scales", SCALES):
         job = setup(scale)
         if scale == SCALES[0]:
             job()  # Imports and compilation happen here.

@@ -1,6 +1,7 @@
 """Measure lccmaint beside its peers, and print the tables of docs/performance.md."""
 
 import argparse
+import ast
 import importlib
 import os
 import platform
@@ -9,7 +10,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable
-from functools import cache
+from functools import cache, partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -26,7 +27,9 @@ MISSED = "**missed**"
 
 @cache
 def peers_python() -> Path:
-    """The peers' own environment, made or brought up to date."""
+    """The Python that LCCMAINT_PEERS names, or else the peers' own, made or brought up to date."""
+    if given := os.environ.get("LCCMAINT_PEERS"):
+        return Path(given).absolute()
     wanted = [
         *re.findall(r"^\w\S+", (HERE / "requirements.txt").read_text(), re.MULTILINE),
         # lazy-loader lets the job definitions import lccmaint's name there.
@@ -51,7 +54,7 @@ def beside_peers(chosen: Callable[[str], bool]) -> str:
             call(python, "measure", "measure", "versus", name, side)
             for python, side in ((OURS, "ours"), (peers_python(), "peer"))
         ]
-        for scale, ours, peer in zip(SCALES, *sides, strict=True):
+        for scale, ours, peer in zip(job.scales, *sides, strict=True):
             peer["seconds"] /= job.peer_share(scale)
             ratio = peer["seconds"] / ours["seconds"]
             errors = [job.error(side["answer"], scale) for side in (ours, peer)]
@@ -110,8 +113,21 @@ def command_line(_: Callable[[str], bool]) -> str:
     return table(["Work", "Wall time", "Cores busy", "Peak MB", "Target"], rows)
 
 
+def topic(file: Path, _: Callable[[str], bool]) -> str:
+    """The section of a file bench_<topic>.py: its docstring, and what its `table()` returns."""
+    progress(file.stem)
+    source = file.read_text("utf-8")
+    if re.search("PEERS|peers_python", source):
+        os.environ["LCCMAINT_PEERS"] = str(peers_python())
+    title, _, text = (ast.get_docstring(ast.parse(source)) or file.stem).partition("\n")
+    parts = f"## {title.rstrip('.')}", text.strip(), call(OURS, file.stem, "table").strip()
+    return "\n\n".join(filter(None, parts))
+
+
 PARTS = {"peers": beside_peers, "jobs": alone, "agreement": answers_compared}
 PARTS["pipeline"] = command_line
+for path in sorted(HERE.glob("bench_*.py")):
+    PARTS[path.stem.removeprefix("bench_")] = partial(topic, path)
 
 
 def machine() -> str:
@@ -141,13 +157,19 @@ def progress(text: str) -> None:
 
 
 def rewrite(page: str, part: str, text: str) -> str:
-    """The page with new text between a part's two markers."""
+    """The page with new text between a part's two markers, which a new part gets at the end."""
     start, end = f"<!-- {part} -->\n", f"<!-- end {part} -->"
+    if start not in page:
+        page += f"\n{start}{end}\n"
     return f"{page[: page.index(start)]}{start}{text}\n{page[page.index(end) :]}"
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, epilog="Exits 1 if a target is missed.")
+    parser = argparse.ArgumentParser(
+        description=__doc__,
+        epilog="Exits 1 if a target is missed. LCCMAINT_PEERS may name a Python that already has "
+        "the packages of requirements.txt.",
+    )
     parser.add_argument("parts", nargs="*", help=f"any of {', '.join(PARTS)}; all if left out")
     either = parser.add_mutually_exclusive_group()
     either.add_argument(
@@ -159,10 +181,17 @@ def main() -> int:
         parser.error(f"no part is called {', '.join(unknown)}; choose from {', '.join(PARTS)}")
     missed = False
     for part in options.parts or (["peers", "jobs"] if options.only else PARTS):
-        text = PARTS[part](lambda name: options.only.lower() in name.lower())
+        start = time.perf_counter()
+        try:
+            text = PARTS[part](lambda name: options.only.lower() in name.lower())
+        except subprocess.CalledProcessError:
+            progress(f"{part} failed, and its table is left as it was")
+            missed = True
+            continue
+        progress(f"{part} took {time.perf_counter() - start:.0f} s")
         text += f"\n\n{machine()}"
         print(f"{text}\n", flush=True)
-        missed |= MISSED in text
+        missed |= bool(re.search(r"\*\*missed\*\*|missed \|", text))
         if options.write:
             PAGE.write_text(rewrite(PAGE.read_text("utf-8"), part, text), "utf-8")
     return int(missed)

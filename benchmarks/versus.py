@@ -10,7 +10,7 @@ from operator import itemgetter
 from typing import Any
 
 import numpy as np
-from measure import Job
+from measure import SCALES, Job
 from scipy import sparse, stats
 
 import lccmaint as lm
@@ -33,6 +33,7 @@ class Contest:
     most_error: float = np.inf
     most_megabytes: float = np.inf
     peer_share: Callable[[int], float] = lambda scale: 1.0
+    scales: tuple[int, ...] = SCALES
 
 
 def assets(count: int, own_lifetimes: bool) -> tuple[Any, Any, Any, Any]:
@@ -154,6 +155,13 @@ def relife_fit(scale: int) -> Job:
     return lambda: Weibull().fit(*data).get_params() ** [1, -1]
 
 
+def lifelines_fit(scale: int) -> Job:
+    from lifelines import WeibullFitter
+
+    time, event, entry = records(scale)
+    return lambda: WeibullFitter().fit(time, event, entry=entry).params_.to_numpy()[::-1]
+
+
 def fit_error(answer: Any, scale: int) -> float:
     from exact import weibull_fit
 
@@ -200,6 +208,18 @@ def _assets(own_lifetimes: bool, **targets: float) -> Contest:
     )
 
 
+def _decisions(size: int, times_as_fast: float) -> Contest:
+    """A process of `size` times 10,000 states."""
+    return Contest(
+        "QuantEcon",
+        lambda _: our_decisions(size),
+        lambda _: quantecon_decisions(size),
+        lambda answer, _: decision_error(answer, size),
+        times_as_fast,
+        scales=(1,),
+    )
+
+
 def _renewals(shape: float, times_as_fast: float, most_error: float) -> Contest:
     sides = (partial(side, shape) for side in (our_renewals, relife_renewals, renewal_error))
     return Contest("ReLife", *sides, times_as_fast, most_error)
@@ -214,11 +234,11 @@ JOBS = {
         times_as_fast=5,
     ),
     "100,000 assets, one lifetime": _assets(False, times_as_fast=50),
-    "100,000 assets, a Weibull each": _assets(True, times_as_fast=3, most_megabytes=500),
+    "100,000 assets, a Weibull each": _assets(True, times_as_fast=15, most_megabytes=500),
     "Renewal function, gamma shape 8": _renewals(8, 20, 1e-8),
     "Renewal function, gamma shape 0.7": _renewals(0.7, 1, 1e-7),
     "Weibull fit, 12,000 records": Contest("ReLife", our_fit, relife_fit, fit_error, 2),
-    "Decision process, 10,000 states": Contest(
-        "QuantEcon", our_decisions, quantecon_decisions, decision_error, 1
-    ),
+    "The same Weibull fit": Contest("lifelines", our_fit, lifelines_fit, fit_error, 2, scales=(1,)),
+    "Decision process, 10,000 states": _decisions(1, 2),
+    "Decision process, 100,000 states": _decisions(10, 2),
 }
