@@ -112,9 +112,9 @@ def test_undefined_measures_and_reversed_paybacks():
     }
     study = Alternatives(options, study_period=10, discount_rate=0.05)
     reverses, free, never = map(study.measures, list(options)[1:])
-    assert vars(reverses.simple_payback) == {"year": 2, "reversed_in": 5}
+    assert vars(reverses.simple_payback) == {"year": 2, "reversed_in": 5, "regained_in": None}
     assert reverses.discounted_payback.year == 3
-    assert vars(free.simple_payback) == {"year": 0, "reversed_in": 3}
+    assert (free.simple_payback.year, free.simple_payback.reversed_in) == (0, 3)
     assert np.isnan([free.sir, free.airr, never.airr]).all()
     assert never.sir < 0
     assert never.discounted_payback.year == np.inf

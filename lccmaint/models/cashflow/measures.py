@@ -18,11 +18,12 @@ class Payback(Result):
 
     `year` is 0 if the option starts out cheaper, and infinite if the savings never cover the
     outlay within the study period. `reversed_in` is the first later year in which the option is
-    behind again, if there is one.
+    behind again, if there is one, and `regained_in` the year from which it then stays ahead.
     """
 
     year: float = field(metadata=TIME)
     reversed_in: int | None = field(default=None, metadata=TIME)
+    regained_in: int | None = field(default=None, metadata=TIME)
 
     @classmethod
     def of(cls, base: FloatArray, option: FloatArray) -> Payback:
@@ -40,7 +41,9 @@ class Payback(Result):
         if behind[first:].all():
             return cls(np.inf)
         year = first + int(behind[first:].argmin()) if behind[first] else 0
-        return cls(year, year + int(behind[year:].argmax()) if behind[year:].any() else None)
+        if not (later := (year + np.flatnonzero(behind[year:])).tolist()):
+            return cls(year)
+        return cls(year, later[0], None if behind[-1] else later[-1] + 1)
 
 
 @dataclass(frozen=True)

@@ -54,8 +54,10 @@ def real_rates(
 def compound(rates: FloatArray, times: ArrayLike) -> FloatArray:
     """What one unit at time 0 grows to by each time."""
     steps, years = np.log1p(rates), np.arange(rates.size + 1)
-    listed = np.interp(np.asarray(times), years, np.append(0.0, np.cumsum(steps)))
     with np.errstate(over="ignore"):
+        if rates.size == 1:
+            return np.exp(steps[0] * np.asarray(times))
+        listed = np.interp(np.asarray(times), years, np.append(0.0, np.cumsum(steps)))
         return np.exp(listed + steps[-1] * np.maximum(np.subtract(times, rates.size), 0))
 
 

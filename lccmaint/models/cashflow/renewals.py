@@ -13,6 +13,7 @@ the study period credits. For a life that is certain it is the straight line 1 -
 from __future__ import annotations
 
 from collections.abc import Callable
+from functools import cached_property
 
 import numpy as np
 from scipy import fft
@@ -39,7 +40,7 @@ class Renewals:
                 f"it would be replaced about every {typical:.2g} years, which is too often to "
                 "follow. Give the lifetime in years, or its yearly cost with every: 1"
             )
-        self._service, size = life.discounted_survival(0.0), years * steps + 1
+        size = years * steps + 1
         end, passing = size / steps, float(life.sf(limit))
         edges = np.arange(size + 1) / steps
         edges = edges[edges < life.knots[-1]]
@@ -59,11 +60,17 @@ class Renewals:
 
     def unused(self, age: FloatArray) -> FloatArray:
         """The expected share of a new unit's service that is left, if it has reached this age."""
-        ages = np.minimum(age, self.limit)
-        left, alive = self._service(self.limit) - self._service(ages), self.life.sf(ages)
-        whole = self._service(self.limit) * alive
+        return np.interp(age, *self._unused)
+
+    @cached_property
+    def _unused(self) -> tuple[FloatArray, FloatArray]:
+        oldest = min(self.limit, self.years, self.life.knots[-1])
+        ages = np.append(np.arange(0, oldest, 0.5 / self.steps), oldest)
+        service, alive = self.life.discounted_survival(0.0), self.life.sf(ages)
+        whole = service(self.limit)
+        shares = (1 - service(ages) / whole) / np.where(alive > 1e-12, alive, np.inf)
         # A unit that has proved itself can be better than new, but no more is credited than paid.
-        return np.clip(np.divide(left, whole, out=np.zeros(ages.shape), where=alive > 1e-12), 0, 1)
+        return ages, shares.clip(0, 1)
 
     def left_over(self, index: OfTime) -> tuple[FloatArray, FloatArray]:
         """Expected credits at each year's end: for the first unit, and for any replacement."""

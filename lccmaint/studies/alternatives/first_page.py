@@ -8,12 +8,12 @@ from matplotlib.axes import Axes
 from lccmaint.models.cashflow.alternatives import Alternatives
 from lccmaint.models.cashflow.measures import Measures, Payback
 from lccmaint.models.cashflow.montecarlo import Draws
-from lccmaint.models.cashflow.sensitivity import Switch
+from lccmaint.models.cashflow.sensitivity import Input, Switch
 from lccmaint.report.document import Report
 from lccmaint.report.quantities import Quantity
 from lccmaint.studies.alternatives.parameters import rates_in_words
 
-MAIN_INPUTS = "study_period", "discount_rate", "nominal_discount_rate", "inflation"
+MAIN_INPUTS = "study_period", "discount_rate", "nominal_discount_rate", "inflation", "items"
 
 
 def answer(
@@ -53,7 +53,8 @@ def answer(
     if others and not tied and others[0].option != model.options[0]:
         words += " The next cheapest, {next.option}, costs {lead:~money} more."
     notes = [_basis(report, model), *_robustness(report, model, switches, drawn)]
-    with report.first_page(*MAIN_INPUTS):
+    single = [key for key in MAIN_INPUTS if not isinstance(getattr(report.parameters, key), dict)]
+    with report.first_page(*single):
         report.answer(
             words,
             best=best,
@@ -73,10 +74,9 @@ def answer(
 
 
 def _payback(payback: Payback) -> str:
-    words = f", and pays back in year {payback.year:.0f}, with discounting" * bool(payback.year)
-    return words + f", though it falls behind in year {payback.reversed_in} before it wins" * bool(
-        payback.reversed_in
-    )
+    if payback.regained_in:
+        return f", and stays ahead of it from year {payback.regained_in}"
+    return f", with a discounted payback in year {payback.year:.0f}" * bool(payback.year)
 
 
 def _basis(report: Report, model: Alternatives) -> str:
@@ -119,7 +119,27 @@ def _robustness(
                 bands=" in the first band" * (model.real_rates.size > 1),
             )
         )
+    if amounts := [each for each in switches if each.input.item is not None and each.given]:
+        nearest = amounts[0]
+        notes.append(
+            report.text(
+                "The amount closest to changing the answer is {what}: {x.cheapest} takes over if "
+                "it is {change:percent} {side}.",
+                what=label(nearest.input),
+                x=nearest,
+                change=abs(nearest.value / nearest.given - 1),
+                side="larger" if abs(nearest.value) > abs(nearest.given) else "smaller",
+            )
+        )
     return notes
+
+
+def label(of: Input) -> str:
+    """An input as a reader knows it."""
+    if of.item is None:
+        return {"discount_rate": "Real discount rate", "study_period": "Study period"}[of.key]
+    words = {"amount": "", "preventive_cost": " planned cost"}.get(of.key, f" {of.key}")
+    return of.item + words.replace("_", " ") + f" ({of.option})" * (of.option is not None)
 
 
 def _caution_on_skew(report: Report, name: str, drawn: Draws) -> None:

@@ -14,9 +14,10 @@ from lccmaint.models.cashflow.sensitivity import Swing
 from lccmaint.models.cashflow.tables import Columns
 from lccmaint.report.document import Report
 from lccmaint.report.figures import BLUE, COLOURS, GREY, INK, ORANGE, drawing, mark
-from lccmaint.studies.alternatives.wording import label, shown, unit
+from lccmaint.studies.alternatives.first_page import label
+from lccmaint.studies.alternatives.wording import shown, unit
 
-MOST_LINES, MOST_BARS = 6, 10
+MOST_LINES, MOST_BARS = 6, 8
 HATCHES = "", "////", "", "....", "", "\\\\\\\\"
 
 
@@ -29,10 +30,10 @@ def cumulative(report: Report, model: Alternatives, flows: Mapping[str, Columns]
             flows[name]["cumulative"], label=_short(name), lw=2.4 if name == model.cheapest else 1.4
         )
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
-    best = flows[model.cheapest]["cumulative"]
-    if (behind := np.flatnonzero(best > flows[model.options[0]]["cumulative"])).size:
-        year = min(behind[-1] + 1, best.size - 1)
-        mark(ax, year, best[year], f"Crossover in year {year}", below=True)
+    payback = model.measures().discounted_payback
+    if year := int(payback.regained_in or payback.year):
+        worth = flows[model.cheapest]["cumulative"][year]
+        mark(ax, year, worth, f"Crossover in year {year}", below=True)
     return ax
 
 
@@ -63,7 +64,7 @@ def categories(report: Report, model: Alternatives, totals: Mapping[str, Any]) -
     ax.plot(
         ends.sum(axis=0), rows, "D", color=INK, mec="white", ms=6, ls="", label="Life-cycle cost"
     )
-    report.figure("categories", ax, "Present value by category. Credits lie left of zero.")
+    report.figure("categories", ax, "Present value by category, with any credit left of zero.")
 
 
 @drawing
@@ -108,8 +109,8 @@ def spread(report: Report, model: Alternatives, drawn: Draws | None) -> None:
 
 
 def _bars(report: Report, x: str, names: Sequence[str]) -> Axes:
-    ax = report.axes(x, height=1.0 + 0.38 * len(names))
-    ax.set_yticks(range(len(names)), names, size=8.5)
+    ax = report.axes(x, height=0.9 + 0.3 * len(names))
+    ax.set_yticks(range(len(names)), names, size=8)
     ax.set_ylim(len(names) - 0.5, -0.5)
     ax.grid(axis="x")
     ax.grid(False, axis="y")

@@ -49,12 +49,14 @@ def read_items(file: RecordsFile, currency: str, more: Options) -> ItemTable:
     columns += [Column(n, a, required=False, numeric=False) for n, a in (WORDS | RATES).items()]
     columns += [Column(n, a, required=False) for n, a in (AMOUNTS | YEARS).items()]
     table = file.read(*columns, Column("quantity", ("units", "consumption"), required=False))
+    table.subject = "item"
     options = table.interpret(lambda rows: _items(rows, currency))
     for heading, cells in table.glimpses():
         if any(re.fullmatch(r"[-+\d.,%\s]*\d[\s%]*|annual(ly)?|yearly", x.lower()) for x in cells):
             table.caution(
-                f"The column {heading!r} of {table.file} is not used, though it may bear on the "
-                "costs. Name it under `columns` if it is one of an item's keys."
+                f"The column {heading!r} of {table.file} is not used",
+                "If it is one of an item's keys, name it under `columns`.",
+                "unused_column",
             )
     for option, items in more.items():
         if twice := items.keys() & options.setdefault(option, {}).keys():

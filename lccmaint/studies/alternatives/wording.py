@@ -15,15 +15,12 @@ from lccmaint.report.document import Report
 from lccmaint.report.quantities import Quantity
 from lccmaint.report.reading import show_reading
 from lccmaint.studies.alternatives import workbook
-from lccmaint.studies.alternatives.first_page import answer
+from lccmaint.studies.alternatives.first_page import answer, label
 
 __all__ = ["answer"]
 
 MOST_ITEMS, MOST_SWITCHES, MOST_YEARS, MOST_COLUMNS = 60, 12, 60, 4
 STEEP = 0.15  # a real escalation beyond it, over the whole period, is probably a slip
-KEYS = {"amount": "", "quantity": ", quantity", "price": ", price"}
-KEYS |= {"preventive_cost": ", planned cost", "failure_cost": ", failure cost"}
-KEYS |= {"residual_value": ", residual value"}
 
 
 def inputs(report: Report) -> None:
@@ -221,15 +218,9 @@ def shown(model: Alternatives, most: int) -> list[str]:
     return [name for name in model.options if name in chosen]
 
 
-def label(of: Input) -> str:
-    if of.item is None:
-        return {"discount_rate": "Real discount rate", "study_period": "Study period"}[of.key]
-    return f"{of.option}: " * (of.option is not None) + of.item + KEYS[of.key]
-
-
 def unit(of: Input) -> str:
     units = {"discount_rate": "percent.2", "study_period": "years", "quantity": "number"}
-    return units.get(of.key, "money")
+    return units.get(of.key, "number" if of.key == "price" else "money")
 
 
 def _years(payback: Payback) -> str:

@@ -39,6 +39,8 @@ def answer(
             f"**{_advice(best.keep_years, p.horizon)}** A new asset costs **{{cost:~money}} a "
             f"year**{today}, over its economic life of {{life:years}}."
         )
+        if best.keep_years and p.existing.lifetime:
+            words = words.replace(".** ", "**, unless it fails first. ", 1)
     if np.isfinite(best.present_value):
         span = "over {p.horizon:years}" if p.horizon else "with no end date"
         words += f" The best plan has a present value of {{best.present_value:~money}}, {span}."
@@ -67,7 +69,9 @@ def difference(report: Report, best: Plan, textbook: Plan) -> str:
     """What the textbook rule would do instead, or nothing if it costs no more."""
     if not textbook.present_value > best.present_value + 1e-9 * abs(best.present_value):
         return ""
-    words = "would give the new assets other lives"
+    words = "would give later assets other lives"
+    if best.lives[:1] != textbook.lives[:1]:
+        words = "would keep the next asset for {theirs[0]:years} in place of {ours[0]}"
     if textbook.keep_years != best.keep_years:
         words = (
             "would keep the existing asset for {x:years}"
@@ -76,7 +80,11 @@ def difference(report: Report, best: Plan, textbook: Plan) -> str:
         )
     extra = textbook.present_value - best.present_value
     return report.text(
-        words + ", and cost {extra:~money} more in all.", x=textbook.keep_years, extra=extra
+        words + ", and cost {extra:~money} more in all.",
+        x=textbook.keep_years,
+        theirs=textbook.lives,
+        ours=best.lives,
+        extra=extra,
     )
 
 
