@@ -6,16 +6,17 @@ optima is the profile-likelihood interval of the optimal age, and likewise for t
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain, repeat
 from typing import Any
 
 import numpy as np
 from scipy import optimize
 
 from lccmaint.core.checks import FloatArray
-from lccmaint.core.cycles import ContinuousRenewal
 from lccmaint.core.display import Result, Shown
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.search import Optimum
+from lccmaint.core.simulation import simulate_costs
 from lccmaint.fitting.lifetime import LifetimeFit
 from lccmaint.models.age import AgeReplacement
 
@@ -53,8 +54,9 @@ class AgeDecision(Shown):
 
     Examples
     --------
+    >>> import lccmaint as lm
     >>> fit = lm.fit_lifetime([6, 7, 8, 9, 9, 10, 11, 11, 12, 14])
-    >>> decision = AgeDecision(fit, preventive_cost=1000, failure_cost=5000)
+    >>> decision = lm.AgeDecision(fit, preventive_cost=1000, failure_cost=5000)
     >>> [round(age, 1) for age in (decision.best.interval, *decision.age_interval())]
     [6.0, 4.6, 7.3]
     """
@@ -169,15 +171,17 @@ class AgeDecision(Shown):
             The same seed gives the same histories.
         """
         life, policy = Lifetime(self.fit.lifetime), self.policy
-        cycle = ContinuousRenewal(
-            life,
-            policy.failure_cost,
-            age_limit=age,
-            cost_at_limit=policy.preventive_cost,
-            discount_rate=policy.discount_rate,
-        )
+        # One cycle at a time, on a stream that the trial draw leaves alone: stored reports recur.
+        streams = chain([np.random.default_rng(seed)], repeat(np.random.default_rng(seed)))
+
+        def draw(shape: tuple[int, int], _: Any) -> tuple[FloatArray, FloatArray]:
+            lives = life.sample((1, shape[1]), next(streams))
+            costs = np.where(lives < age, policy.failure_cost, policy.preventive_cost)
+            return np.minimum(lives, age), costs
+
         histories = int(np.clip(2e6 * min(age, life.median) / years, 500, 20_000))
-        return cycle.simulate(histories, horizon=years, seed=seed)
+        r = np.log1p(policy.discount_rate)
+        return simulate_costs(draw, r=r, horizon=years, histories=histories, seed=seed)
 
     def _shown(self) -> dict[str, Any]:
         return {

@@ -53,27 +53,31 @@ class Design:
             for name, x in covariates.items()
         )
 
-    def level_of(self, name: str, column: Any) -> Any:
-        """The position of each value among a category's levels; -1 if the records lack it."""
-        index, values = pd.factorize(pd.Series(column), use_na_sentinel=False)
+    def check(self, name: str, column: Any) -> tuple[str, Any]:
+        """What a covariate's values must be, in words, and which of these are."""
+        levels = self.levels.get(name)
+        wanted = f"one of {', '.join(levels)}" if levels else "a finite number"
+        return wanted, np.isfinite(self._numbers(name, column))
+
+    def _numbers(self, name: str, column: Any) -> FloatArray:
+        """The values, or their positions among a category's levels. NaN if they are neither."""
+        if name not in self.levels:
+            return pd.to_numeric(column, errors="coerce").to_numpy(float)
+        index, values = pd.factorize(column, use_na_sentinel=False)
         known = {_key(level): place for place, level in enumerate(self.levels[name])}
-        return np.array([known.get(_key(value), -1) for value in values], dtype=int)[index]
+        return np.array([known.get(_key(value), np.nan) for value in values], dtype=float)[index]
 
     def _raw(self, table: pd.DataFrame) -> FloatArray:
         columns = []
         for name, column in table.items():
-            if name in self.levels:
-                place = self.level_of(name, column)
-                wanted, good = f"one of {', '.join(self.levels[name])}", place >= 0
-                columns += [place == level for level in range(1, len(self.levels[name]))]
-            else:
-                columns.append(pd.to_numeric(column, errors="coerce").to_numpy(float))
-                wanted, good = "a finite number", np.isfinite(columns[-1])
-            if not good.all():
+            values = self._numbers(name, column)
+            if not (good := np.isfinite(values)).all():
                 raise InputError(
-                    f"the covariate {name} must be {wanted}, not {column.iloc[good.argmin()]} "
-                    f"(at position {good.argmin()})"
+                    f"the covariate {name} must be {self.check(name, column)[0]}, not "
+                    f"{column.iloc[good.argmin()]} (at position {good.argmin()})"
                 )
+            levels = range(1, len(self.levels.get(name, ())))
+            columns += [values == level for level in levels] or [values]
         return np.array(columns, dtype=float).T
 
     def _standardised(self, raw: FloatArray) -> FloatArray:

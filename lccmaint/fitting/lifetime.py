@@ -71,10 +71,11 @@ def fit_lifetime(
 
     Examples
     --------
-    >>> fit = fit_lifetime([4, 6, 7, 9, 10, 10], event=[1, 1, 1, 1, 0, 0])
+    >>> import lccmaint as lm
+    >>> fit = lm.fit_lifetime([4, 6, 7, 9, 10, 10], event=[1, 1, 1, 1, 0, 0])
     >>> {name: round(value, 2) for name, value in fit.parameters.items()}
     {'shape': 2.81, 'scale': 9.46}
-    >>> fit = fit_lifetime([6, 7.5, 4, 8, 5], event=[0, 1, 0, 0, 0], shape=2.5)
+    >>> fit = lm.fit_lifetime([6, 7.5, 4, 8, 5], event=[0, 1, 0, 0, 0], shape=2.5)
     >>> round(fit.parameters["scale"], 4)
     12.1177
     """
@@ -194,8 +195,9 @@ def compare_families(fit: LifetimeFit, names: tuple[str, ...] = CANDIDATES) -> l
 
     Examples
     --------
-    >>> fit = fit_lifetime([4, 6, 7, 9, 10, 10], event=[1, 1, 1, 1, 0, 0])
-    >>> compare_families(fit)[0].distribution
+    >>> import lccmaint as lm
+    >>> fit = lm.fit_lifetime([4, 6, 7, 9, 10, 10], event=[1, 1, 1, 1, 0, 0])
+    >>> lm.compare_families(fit)[0].distribution
     'lognormal'
     """
     if unknown := [name for name in names if name not in FAMILIES]:
@@ -228,8 +230,9 @@ def pooled_fit(fit: LifetimeFit) -> LifetimeFit:
 
     Examples
     --------
-    >>> fit = fit_lifetime([1, 3, 12, 9, 10, 11], modes=["surge"] * 3 + ["wear"] * 3)
-    >>> list(pooled_fit(fit).parameters)
+    >>> import lccmaint as lm
+    >>> fit = lm.fit_lifetime([1, 3, 12, 9, 10, 11], modes=["surge"] * 3 + ["wear"] * 3)
+    >>> list(lm.pooled_fit(fit).parameters)
     ['shape', 'scale']
     """
     shape = fit.parameters["shape"] if "shape" in fit.known else None

@@ -10,12 +10,12 @@ from lccmaint.core.checks import FloatArray
 from lccmaint.core.display import Table
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.plotting import Axes, axes
-from lccmaint.core.search import minimise
 from lccmaint.errors import InputError
 from lccmaint.fitting.covariates import CovariateFit
 from lccmaint.models.age import AgeReplacement
+from lccmaint.models.portfolio.single_age import best_single_age
 
-_MOST_BARS, _MOST_POINTS, _BINS = 10, 500, 64
+_MOST_BARS, _MOST_POINTS = 10, 500
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -42,9 +42,10 @@ class OwnAges(Table):
 
     Examples
     --------
+    >>> import lccmaint as lm
     >>> site = {"site": ["inland"] * 4 + ["coast"] * 4}
     >>> fit = lm.fit_lifetime([8, 12, 14, 18, 4, 6, 7, 9], covariates=site)
-    >>> own = OwnAges(fit, preventive_cost=1000, failure_cost=5000)
+    >>> own = lm.OwnAges(fit, preventive_cost=1000, failure_cost=5000)
     >>> own.best.interval.round(1), round(own.one_age, 1)
     (array([3.9, 7.8]), 4.6)
     >>> round(own.annual_cost(own.one_age) - own.annual_cost())
@@ -68,29 +69,15 @@ class OwnAges(Table):
         groups = groups.iloc[order].reset_index(drop=True)
         policy = AgeReplacement(fit.lifetimes(groups), **costs)
         units, failures = (np.bincount(group, sample.count * x)[order] for x in (1, sample.failed))
-        vars(self).update(fit=fit, groups=groups, units=units, failures=failures, _costs=costs)
+        vars(self).update(fit=fit, groups=groups, units=units, failures=failures)
         vars(self).update(policy=policy, best=policy.optimum())
 
     @cached_property
     def one_age(self) -> float:
         """The single age for all units with the least mean cost; infinite if none pays."""
-        lives, members = Lifetime(self.policy.lifetime), np.arange(self.units.size)
-        # The lives differ only in scale, so a group near the middle can stand for a narrow bin.
-        scale, place = np.log(lives.ppf(0.5)), members
-        if members.size > _BINS:
-            place = np.digitize(scale, np.linspace(scale[0], scale[-1], _BINS))
-            place = np.unique(place, return_inverse=True)[1]
-        weights = np.bincount(place, self.units)
-        middles = np.interp(np.bincount(place, self.units * scale) / weights, scale, members)
-        chosen = [lives.take(lives.shape, round(middle)) for middle in middles]
-        policies = [AgeReplacement(life, **vars(self)["_costs"]) for life in chosen]
-
-        def cost(ages: Any) -> Any:
-            return np.tensordot(weights, [policy.cost_rate(ages) for policy in policies], 1)
-
-        ends = chosen[0].grid(), chosen[-1].grid()
-        grid = np.union1d(np.hstack(ends), np.geomspace(*np.exp(scale[[0, -1]]) * (0.05, 3), 200))
-        return float(minimise(cost, grid, never=float(cost(np.inf))).interval)
+        policy = self.policy
+        planned, unplanned = self.units * policy.preventive_cost, self.units * policy.failure_cost
+        return best_single_age(Lifetime(policy.lifetime), planned, unplanned, policy.discount_rate)
 
     def annual_cost(self, age: float | None = None) -> float:
         """The mean equivalent annual cost (EAC) of a unit.
@@ -139,6 +126,14 @@ class OwnAges(Table):
         if self.one_age < np.inf:
             line(self.one_age, color="0.3", ls="--", lw=1.2, label="Best single age for all")
         return ax
+
+    def examples(self) -> dict[int, dict[str, Any]]:
+        """The covariates of all groups if they are few, or else of five that span their lives."""
+        rows = np.arange(self.units.size)
+        if rows.size > _MOST_BARS:
+            totals = np.cumsum(self.units)
+            rows = np.unique(np.searchsorted(totals, np.linspace(0, totals[-1], 5)))
+        return self.groups.iloc[rows].to_dict("index")
 
     def label(self, row: int) -> str:
         """A group's covariates in words, such as ``load 0.8, site north``.

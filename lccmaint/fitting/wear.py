@@ -82,7 +82,8 @@ def fit_gamma_process(
 
     Examples
     --------
-    >>> wear = fit_gamma_process(time=[1, 2, 3, 4], level=[0.8, 2.1, 2.9, 4.3])
+    >>> import lccmaint as lm
+    >>> wear = lm.fit_gamma_process(time=[1, 2, 3, 4], level=[0.8, 2.1, 2.9, 4.3])
     >>> round(wear.mean_rate, 3)
     1.075
     """

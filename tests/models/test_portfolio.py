@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from pytest import approx
 from scipy import integrate, stats
 
@@ -261,3 +262,39 @@ def test_the_cost_of_a_limit_is_continuous_at_a_zero_rate():
 def test_bad_input(changes, message):
     with pytest.raises(InputError, match=message):
         lm.Portfolio(**{"lifetime": WEIBULL, "age": [1, 2], **COSTS} | changes).forecast(5)
+
+
+@pytest.mark.parametrize(("spread", "error"), [(0, 1e-5), (30, 2e-3)])
+def test_a_large_class_is_the_sum_of_its_parts(spread, error):
+    """Assets that differ only in price are solved once, and many kinds on coarser steps."""
+
+    def forecast(rows, scale=28.0):
+        life, price = stats.weibull_min(3, scale=scale), 1 + rows % 7
+        ages = 9.3 + spread * rows / 2000
+        assets = lm.Portfolio(life, age=ages, preventive_cost=price, failure_cost=4 * price)
+        return assets.forecast(30)
+
+    whole = forecast(np.arange(2000))
+    halves = [forecast(np.arange(start, 2000, 2), np.full(1000, 28.0)) for start in (0, 1)]
+    assert whole.corrective == approx(sum(x.corrective for x in halves), rel=error)
+    assert whole.spending == approx(sum(x.spending for x in halves), rel=error)
+    assert whole.spending_sd == approx(np.hypot(*(x.spending_sd for x in halves)), rel=error)
+
+
+def test_results_are_tables_and_plots():
+    life = stats.weibull_min(3, scale=10)
+    assets = lm.Portfolio(
+        life, age=[2, 6, 9], preventive_cost=1, failure_cost=5, discount_rate=0.04
+    )
+    forecast, plan = assets.forecast(3), assets.plan(1, 3)
+    policy = lm.AgeReplacement(life, preventive_cost=1, failure_cost=5, discount_rate=0.04)
+    least = policy.optimum().equivalent_annual_cost
+    assert assets.to_frame().equivalent_annual_cost.tolist() == approx([least] * 3)
+    assert assets.optimum().equivalent_annual_cost == approx(least)
+    assert assets.single_ages() == approx(policy.optimum().interval, rel=1e-5)
+    assert forecast.to_frame().spending.tolist() == forecast.spending.tolist()
+    assert plan.to_frame().to_numpy().tolist() == [[1, 1, 2], [2, 1, 0], [3, 0, 0]]
+    assert "extra_cost" in repr(plan)
+    drawn = [each.plot(Figure().subplots()).patches for each in (assets, forecast, plan)]
+    heights = [sum(bar.get_height() for bar in bars) for bars in drawn]
+    assert heights == approx([3, forecast.spending.sum(), 4])

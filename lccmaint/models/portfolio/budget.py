@@ -17,6 +17,8 @@ import numpy as np
 from scipy import optimize, sparse
 
 from lccmaint.core.checks import FloatArray
+from lccmaint.core.display import Table
+from lccmaint.core.plotting import Axes, axes
 from lccmaint.errors import InputError
 
 _MOST_ENTRIES = 40_000_000
@@ -24,11 +26,19 @@ _SMALL = 300  # options in all
 
 
 @dataclass(frozen=True, eq=False)
-class Plan:
-    """The years until each asset's `next_replacement`, and the planned `spending` of each year.
+class Plan(Table):
+    """Planned replacements within a budget, as `Portfolio.plan` returns them.
 
-    `unlimited_spending` is what the optimal ages ask for. `extra_cost` is the present value that
-    the limit adds, and no plan that fits can add less than `least_extra_cost`.
+    Attributes
+    ----------
+    next_replacement : array
+        The years until each asset's next planned replacement.
+    spending, unlimited_spending : array
+        Each year's planned spending under the plan, and at the optimal ages.
+    extra_cost : float
+        The expected present value that the limit adds.
+    least_extra_cost : float
+        No plan that fits can add less than this.
     """
 
     next_replacement: FloatArray
@@ -36,6 +46,23 @@ class Plan:
     unlimited_spending: FloatArray
     extra_cost: float
     least_extra_cost: float
+
+    def plot(self, ax: "Axes | None" = None) -> Axes:
+        """Draw each year's planned spending without the limit and under the plan.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. It is returned.
+        """
+        ax, years = axes(ax, "Year", "Planned spending"), self._columns()["year"]
+        ax.bar(years - 0.2, self.unlimited_spending, 0.4, label="Without a limit")
+        ax.bar(years + 0.2, self.spending, 0.4, label="The plan")
+        return ax
+
+    def _columns(self) -> dict[str, Any]:
+        years = {"year": np.arange(1, self.spending.size + 1)}
+        return years | {"spending": self.spending, "unlimited_spending": self.unlimited_spending}
 
 
 def fit_to_budget(
@@ -149,11 +176,32 @@ def _round(
         for assets in np.array_split(sequence, size // 200 + 1):
             rows = (assets[:, None] * options + np.arange(options)).ravel()
             blocks = usage[rows].toarray().reshape(assets.size, options, -1)
-            for asset, uses in zip(assets, blocks, strict=True):
-                current = choice[asset]
-                fits = (uses - uses[current] <= left).all(axis=1)
-                choice[asset] = np.where(fits, ranking[asset], np.inf).argmin()
-                left -= uses[choice[asset]] - uses[current]
+            choice[assets] = _choose_in_turn(blocks, ranking[assets], choice[assets], left)
+    return choice
+
+
+def _choose_in_turn(uses: FloatArray, ranking: FloatArray, current: Any, left: FloatArray) -> Any:
+    """Move each asset in turn to its best-ranked option that fits, and take that from `left`.
+
+    All choices are guessed at once. They stand as far as the first that the earlier ones alter.
+    """
+    rows = np.arange(current.size)
+    changes, choice, start = uses - uses[rows, current][:, None], current.copy(), 0
+
+    def best(part: slice, room: FloatArray) -> Any:
+        return np.where((changes[part] <= room).all(axis=2), ranking[part], np.inf).argmin(axis=1)
+
+    width = rows.size
+    while start < rows.size:
+        part = slice(start, start + width)
+        guess = best(part, left)
+        taken = changes[rows[part], guess]
+        checked = best(part, (left - taken.cumsum(axis=0) + taken)[:, None])
+        count = min(np.append(checked != guess, True).argmax() + 1, guess.size)
+        done = rows[start : start + count]
+        choice[done] = checked[:count]
+        left -= changes[done, choice[done]].sum(axis=0)
+        start, width = start + count, 2 * count + 4
     return choice
 
 

@@ -21,7 +21,9 @@ import numpy as np
 from scipy import fft, special
 
 from lccmaint.core.checks import FloatArray, confidence_level
+from lccmaint.core.display import Table
 from lccmaint.core.lifetime import Lifetime
+from lccmaint.core.plotting import Axes, axes
 from lccmaint.core.quadrature import gauss
 from lccmaint.errors import InputError
 
@@ -30,8 +32,18 @@ _MOST_STEPS = 2048
 
 
 @dataclass(frozen=True, eq=False)
-class Forecast:
-    """Expected numbers of replacements and their cost, with one value for each year."""
+class Forecast(Table):
+    """Expected replacements and spending, as `Portfolio.forecast` returns them.
+
+    Attributes
+    ----------
+    preventive, corrective : array
+        The expected numbers of planned replacements and of failures in each year.
+    preventive_spending, corrective_spending, spending : array
+        What they cost, and the sum.
+    spending_sd : array
+        The standard deviation of each year's spending.
+    """
 
     preventive: FloatArray
     corrective: FloatArray
@@ -45,9 +57,14 @@ class Forecast:
         return self.preventive_spending + self.corrective_spending
 
     def band(self, level: float = 0.9) -> tuple[FloatArray, FloatArray]:
-        """Limits that hold a year's spending with about this chance, if the lifetimes are right.
+        """Limits that hold a year's spending with a given probability, if the lifetimes are right.
 
         They come from the gamma distribution with the same mean and variance.
+
+        Parameters
+        ----------
+        level : float, optional
+            That probability.
         """
         level = confidence_level(level)
         spread = np.maximum(self.spending_sd / np.maximum(self.spending, 1e-300), 1e-6)
@@ -56,6 +73,24 @@ class Forecast:
             for share in ((1 - level) / 2, (1 + level) / 2)
         )
         return low, np.maximum(high, self.spending)
+
+    def plot(self, ax: "Axes | None" = None) -> Axes:
+        """Draw the expected spending as stacked bars, with its 90 % range.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. It is returned.
+        """
+        ax, years = axes(ax, "Year", "Spending"), self._columns()["year"]
+        ax.bar(years, self.corrective_spending, label="After failure")
+        ax.bar(years, self.preventive_spending, bottom=self.corrective_spending, label="Planned")
+        ax.vlines(years, *self.band(), color="0.15", lw=0.9, label="90 % range")
+        return ax
+
+    def _columns(self) -> dict[str, Any]:
+        years = {"year": np.arange(1, self.spending.size + 1)}
+        return years | super()._columns() | {"spending": self.spending}
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +113,22 @@ class Assets:
             part = rows[start : start + size]
             life = self.life.take(self.age.shape, part[:, None])
             yield Assets(life, self.index[part], *(column[part] for column in columns))
+
+    def kinds(self) -> tuple[Any, FloatArray]:
+        """Which assets stand for all that differ from them only in price, and their weights.
+
+        The weights are for the rows of `expected_by_year`, which go as 1, 1, price, price, price².
+        """
+        size, price = self.index.size, self.preventive_cost.ravel()
+        first = kind = np.arange(size)
+        if not self.life.shape:
+            ratio = self.failure_cost / self.preventive_cost
+            keys = np.hstack([self.age, self.first, ratio]).round(10)
+            first, kind = np.unique(keys, axis=0, return_index=True, return_inverse=True)[1:]
+        leader = first[kind.ravel()]
+        relative = price / price[leader]
+        weights = np.array([np.bincount(leader, relative**k, size) for k in (0, 0, 1, 1, 2)])
+        return weights[0] > 0, weights
 
     def still_running(self, time: FloatArray) -> FloatArray:
         """The chance that today's unit lasts this much longer. One past all hope fails at once."""
@@ -113,8 +164,11 @@ class Assets:
         return spending.reshape(runs, years)
 
 
-def steps_per_year(assets: Assets) -> Any:
-    """For each asset, a power of two that resolves its lifetime and its replacement age."""
+def steps_per_year(assets: Assets, many: bool = False) -> Any:
+    """For each asset, a power of two that resolves its lifetime and its replacement age.
+
+    Among `many` assets fewer steps do: where a date falls within its step then averages out.
+    """
     low, median, high = (assets.life.ppf(share) for share in (0.25, 0.5, 0.75))
     shortest = np.minimum(median, assets.interval)
     if (shortest < 16 / _MOST_STEPS).any():
@@ -122,12 +176,12 @@ def steps_per_year(assets: Assets) -> Any:
             f"the asset at position {assets.index[shortest.argmin()]} would be replaced every "
             f"{shortest.min():.2g} years, too often to forecast. Is its lifetime in years?"
         )
-    needed = np.ceil(np.log2(24 / np.minimum(shortest, high - low)))
-    return np.clip(2**needed, 8, _MOST_STEPS).astype(int).ravel()
+    needed = np.ceil(np.log2((12 if many else 24) / np.minimum(shortest, high - low)))
+    return np.clip(2**needed, 2 if many else 8, _MOST_STEPS).astype(int).ravel()
 
 
 def expected_by_year(assets: Assets, years: int, steps: int) -> FloatArray:
-    """Rows of preventive and corrective replacements, their spending, and its variance."""
+    """Planned replacements, failures, their spending and its variance, by asset and year."""
     first, interval = np.minimum(assets.first, _NEVER), np.minimum(assets.interval, _NEVER)
     assets = replace(assets, first=first, interval=interval)
     new = replace(assets, age=np.zeros_like(first), first=interval)
@@ -163,7 +217,7 @@ def expected_by_year(assets: Assets, years: int, steps: int) -> FloatArray:
     planned, unplanned = planned_cost * preventive, failure_cost * corrective
     square = planned_cost * planned + failure_cost * unplanned + 2 * products
     variance = square - (planned + unplanned) ** 2
-    return np.sum([preventive, corrective, planned, unplanned, variance], axis=1)
+    return np.array([preventive, corrective, planned, unplanned, variance])
 
 
 def _by_step(assets: Assets, new: Assets, size: int, steps: int) -> tuple[FloatArray, FloatArray]:

@@ -12,36 +12,65 @@ life, less what the same time costs under the best policy. It holds without disc
 Where the hazard falls again at great ages, V(∞) can be below V(0): such an asset is left to fail.
 """
 
+from __future__ import annotations
+
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.polynomial import laguerre
 from numpy.typing import ArrayLike
 
 from lccmaint.core.checks import FloatArray, amount, non_negative, positive, whole_number
-from lccmaint.core.discounting import annuity, discount
+from lccmaint.core.discounting import annual, annuity, discount
 from lccmaint.core.fixed import Fixed
 from lccmaint.core.lifetime import Lifetime
+from lccmaint.core.plotting import Axes, axes
 from lccmaint.core.quadrature import gauss
 from lccmaint.core.search import Optimum
 from lccmaint.errors import InputError
 from lccmaint.models.age import AgeReplacement
 from lccmaint.models.portfolio.budget import Plan, fit_to_budget
 from lccmaint.models.portfolio.forecast import Assets, Forecast, expected_by_year, steps_per_year
+from lccmaint.models.portfolio.single_age import best_single_age
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _DAY = 1 / 365.25
 _POINTS_AT_ONCE = 100_000
+_MANY = 2000  # kinds of asset in a class
 
 
 class Portfolio(Fixed):
-    """Assets that fail independently. `age` and the costs are one number, or one for each asset.
+    """A register of assets that fail independently, each replaced at its own best age.
 
-    `lifetime` is a frozen distribution, whose parameters may be arrays. With `asset_class`, it maps
-    each class to such a distribution, whose arrays then run over the assets of that class.
-    The costs and `discount_rate` are as for `AgeReplacement`. Time is in years.
+    Parameters
+    ----------
+    lifetime : frozen scipy.stats distribution or mapping
+        Time to failure in years; its parameters may be arrays. With `asset_class`, a mapping
+        from each class to such a distribution, whose arrays run over the assets of that class.
+    age : array
+        Each asset's age today, in years.
+    preventive_cost, failure_cost : float or array
+        The cost of a planned replacement, and that of a failure with its replacement.
+    discount_rate : float, optional
+        The real rate per year.
+    asset_class : array, optional
+        Each asset's class.
+
+    Examples
+    --------
+    >>> from scipy import stats
+    >>> import lccmaint as lm
+    >>> assets = lm.Portfolio(stats.weibull_min(3, scale=10), age=[2, 6, 9], preventive_cost=1000,
+    ...                       failure_cost=5000, discount_rate=0.04)
+    >>> assets.due().round(1)
+    array([ 3.2, -0.8, -3.8])
+    >>> assets.plan(budget=1000, years=5).next_replacement.round(1)
+    array([3.2, 1. , 0. ])
     """
 
     def __init__(
@@ -86,12 +115,61 @@ class Portfolio(Fixed):
         return deepcopy(self._optimum)
 
     def cost_rate(self, interval: ArrayLike) -> FloatArray:
-        """Each asset's cost a year, from new, if it is replaced at the age `interval`."""
+        """Each asset's cost rate from new, as `AgeReplacement.cost_rate` gives it.
+
+        Parameters
+        ----------
+        interval : float or array
+            The replacement age: one for all, or one for each asset.
+        """
         ages = self._each("interval", positive("interval", interval, infinite=True))
         rates = np.empty(self.age.size)
         for policy, members in self._policies:
             rates[members] = policy.cost_rate(ages[members])
         return rates
+
+    def equivalent_annual_cost(self, interval: ArrayLike) -> FloatArray:
+        """Each asset's equivalent annual cost (EAC) from new, without the first purchase.
+
+        Parameters
+        ----------
+        interval : float or array
+            The replacement age: one for all, or one for each asset.
+        """
+        return annual(self.cost_rate(interval), self._r)
+
+    def single_ages(self) -> FloatArray:
+        """For each asset, the one age that costs least if its whole class must share an age."""
+        ages = np.empty(self.age.size)
+        for life, members in self._groups:
+            planned, unplanned = self.preventive_cost[members], self.failure_cost[members]
+            ages[members] = best_single_age(life, planned, unplanned, self.discount_rate)
+        return ages
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each asset: its age, optimal age, years until due, costs and EAC."""
+        import pandas as pd
+
+        best = self._optimum
+        return pd.DataFrame(
+            {"age": self.age, "optimal_age": best.interval, "years_to_due": self._due}
+            | {"preventive_cost": self.preventive_cost, "failure_cost": self.failure_cost}
+            | {"equivalent_annual_cost": annual(best.cost_rate, self._r)}
+        )
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Draw how many assets fall due in each year, the overdue to the left of zero.
+
+        Parameters
+        ----------
+        ax : matplotlib Axes, optional
+            Where to draw. It is returned.
+        """
+        ax, due = axes(ax, "Years until due", "Assets"), self._due[np.isfinite(self._due)]
+        first, last = np.floor(due.min(initial=0)), np.ceil(due.max(initial=1))
+        ax.hist(due, np.linspace(first, last, min(int(last - first), 100) + 1), rwidth=0.85)
+        ax.axvline(0, color="0.3", ls=":")
+        return ax
 
     def due(self) -> FloatArray:
         """Years until each asset is due: negative if overdue, infinite if it is left to fail."""
@@ -105,17 +183,28 @@ class Portfolio(Fixed):
         return shares
 
     def forecast(self, years: int, *, next_replacement: ArrayLike | None = None) -> Forecast:
-        """Expected replacements and spending in each of the next `years`, undiscounted.
+        """Expected replacements and spending by year, undiscounted.
 
-        Overdue assets are replaced at once, unless `next_replacement` gives other times.
+        Parameters
+        ----------
+        years : int
+            The length of the period.
+        next_replacement : array, optional
+            Years until each asset's next planned replacement, such as a plan's. If left out,
+            each is replaced when due, and overdue assets at once.
         """
         years = whole_number("years", years)
         totals = np.zeros((5, years))
         for assets in self._assets(next_replacement):
-            steps = steps_per_year(assets)
+            kinds, weights = assets.kinds()
+            steps = steps_per_year(assets, many=kinds.sum() >= _MANY)
             for each in np.unique(steps):
-                for part in assets.parts(steps == each, _POINTS_AT_ONCE // (each * years)):
-                    totals += expected_by_year(part, years, int(each))
+                for part in assets.parts(
+                    kinds & (steps == each), _POINTS_AT_ONCE // (each * years)
+                ):
+                    rows = np.searchsorted(assets.index, part.index)
+                    by_asset = expected_by_year(part, years, int(each))
+                    totals += np.einsum("qay,qa->qy", by_asset, weights[:, rows])
         preventive, corrective, planned, unplanned, variance = totals.clip(0)
         return Forecast(preventive, corrective, planned, unplanned, np.sqrt(variance))
 
@@ -127,9 +216,19 @@ class Portfolio(Fixed):
         seed: int = 0,
         next_replacement: ArrayLike | None = None,
     ) -> FloatArray:
-        """The spending in each of `years` (columns) of so many random `histories` (rows).
+        """The spending in Monte Carlo histories (rows), by year (columns).
 
-        The same `seed` gives the same histories. `next_replacement` is as for `forecast`.
+        Parameters
+        ----------
+        years : int
+            The length of the period.
+        histories : int
+            The number of histories.
+        seed : int, optional
+            The same seed gives the same histories.
+        next_replacement : array, optional
+            Years until each asset's next planned replacement, such as a plan's. If left out,
+            each is replaced when due, and overdue assets at once.
         """
         years, histories = whole_number("years", years), whole_number("histories", histories)
         generator = np.random.default_rng(whole_number("seed", seed, least=0))
@@ -145,9 +244,15 @@ class Portfolio(Fixed):
     def plan(self, budget: ArrayLike, years: int) -> Plan:
         """Move next replacements to other years, so that planned spending fits a yearly budget.
 
-        `budget` is one amount, or one for each of `years`. It pays for every planned replacement,
-        repeats included, as if nothing failed first. Failures are paid for outside it. What does
-        not fit waits until the period ends.
+        The budget pays for every planned replacement, repeats included, as if nothing failed
+        first. Failures are paid for outside it. What does not fit waits until the period ends.
+
+        Parameters
+        ----------
+        budget : float or array
+            One amount, or one for each year.
+        years : int
+            The length of the period.
         """
         years, budgets = whole_number("years", years), non_negative("budget", budget)
         if budgets.shape not in ((), (years,)):
@@ -170,6 +275,10 @@ class Portfolio(Fixed):
             self.preventive_cost,
             np.broadcast_to(budgets, years),
         )
+
+    def _shown(self) -> dict[str, Any]:
+        counts = {"assets": self.age.size, "classes": len(self._groups)}
+        return counts | {"discount_rate": self.discount_rate}
 
     def _relative_cost(self, assets: Assets, times: FloatArray) -> FloatArray:
         """V at the rising times of each row, less its least value."""
@@ -208,7 +317,7 @@ class Portfolio(Fixed):
         for policy, members in self._policies:
             best = policy.optimum()
             ages[members], rates[members] = best.interval, best.cost_rate
-        return Optimum(ages, rates)
+        return Optimum(ages, rates)._discounted(self._r)
 
     @cached_property
     def _due(self) -> FloatArray:
