@@ -1,4 +1,5 @@
 import csv
+import re
 
 import numpy as np
 import openpyxl
@@ -7,6 +8,7 @@ import pytest
 import yaml
 from pytest import approx
 from scipy import stats
+from spread import seeds
 
 import lccmaint as lm
 from lccmaint.errors import InputError
@@ -80,7 +82,7 @@ def test_ids_stay_text_and_the_overdue_come_first(study, tmp_path):
 
 def test_a_register_in_which_nothing_pays(study):
     run = study("a,lamp,1\nb,lamp,3\n", budget=50)
-    assert run.text.startswith("**No planned replacement pays:**")
+    assert run.answer.startswith("No planned replacement pays:")
     assert "the limit costs nothing" in run.text
     assert run.results["headline"]["mean_spending"] == approx(2 * 20 / 4, rel=1e-4)
 
@@ -94,9 +96,9 @@ def test_a_budget_too_small_warns_of_the_backlog_and_of_successors(study):
     assert results["plan"]["spending"] == [0] * 6
     assert (results["plan"]["waiting"], results["plan"]["waiting_cost"]) == (2, 200)
     assert [warning[:26] for warning in results["warnings"]] == [
+        "Some assets are older than",
         "The plan leaves a backlog.",
         "The plan will need revisin",
-        "Some assets are older than",
     ]
 
 
@@ -131,3 +133,94 @@ def test_a_sweep_of_budgets_has_something_to_compare(study):
 def test_a_life_in_hours_is_pointed_out(study):
     fan = CLASSES["fan"] | {"lifetime": {"distribution": "weibull", "shape": 3, "scale": 25_000}}
     assert "over 200 years for fan" in study("a,fan,2", classes={"fan": fan}).results["warnings"][0]
+
+
+def check_page_one(study, folder, seed):
+    random = np.random.default_rng(seed)
+    size, rate = int(random.choice([1, 7, 60, 500])), float(random.choice([0, 0.03, 0.12]))
+    scales, shapes = 10 ** random.uniform(-0.7, 2.2, 2), random.choice([0.7, 1.3, 3, 8], 2)
+    prices = np.round(10 ** random.uniform(1, 6) * random.uniform(1, 3, 2))
+    losses = prices * random.choice([0.8, 1.2, 3, 20], 2)
+    kinds = random.integers(0, 2, size)
+    ages = scales[kinds] * random.uniform(0, 1.2, size)
+    classes = {
+        f"c{k}": {"preventive_cost": prices[k], "failure_cost": losses[k]}
+        | {"lifetime": {"distribution": "weibull", "shape": shapes[k], "scale": scales[k]}}
+        for k in (0, 1)
+    }
+    budget = random.choice([None, *(prices / scales)[kinds].sum() * np.array([0.5, 1.5, 9])])
+    rows = "".join(f"a{n},c{kinds[n]},{age:.5g}\n" for n, age in enumerate(ages))
+    run = study(rows, classes=classes, discount_rate=rate, budget=budget, horizon=4)
+    headline, listed = run.results["headline"], pd.read_csv(folder / "out/tables/assets.csv")
+
+    def said(pattern):
+        return float(
+            re.search(pattern.format(r"([\d,]+(\.\d+)?)"), run.first_page)[1].replace(",", "")
+        )
+
+    assert not re.search(r"\b(nan|inf|None)\b|[{}]", run.text)
+    assert said(r"{} in the first year") == approx(headline["first_year_spending"], 0.006, 1e-9)
+    assert said("the assets cost {}") == approx(headline["annual_cost"], rel=0.006)
+    assert headline["overdue"] == (listed.age >= listed.optimal_age).sum()
+    assert ("Overdue:" in run.answer) == (headline["overdue"] > 0)
+    assert run.results["by_class"]["EAC if run to failure"][-1] >= headline["annual_cost"] * 0.99999
+    assert run.results["simulation"]["largest_gap"] < 5
+    if budget:
+        assert max(run.results["plan"]["spending"]) <= budget
+        assert ("costs nothing" in run.answer) == (headline["cost_of_limit"] == 0)
+    total, shares = 0, (np.arange(50_000) + 0.5) / 50_000
+    for name, members in listed.groupby("class"):
+        k, age = int(name[1]), members.optimal_age.fillna(np.inf).iloc[0]
+        lives = scales[k] * (-np.log(shares)) ** (1 / shapes[k])
+        ends = np.minimum(lives, age)
+        cycle = np.mean(np.where(lives < age, losses[k], prices[k]) * (1 + rate) ** -ends)
+        total += len(members) * cycle / np.mean((1 - (1 + rate) ** -ends) / rate if rate else ends)
+    assert total == approx(headline["annual_cost"], rel=0.01)
+    return run
+
+
+@pytest.mark.parametrize("seed", seeds(4))
+def test_page_one_is_right_for_widely_spread_inputs(study, tmp_path, monkeypatch, seed):
+    monkeypatch.setenv("LCCMAINT_NUMBERS_ONLY", "1")
+    check_page_one(study, tmp_path, seed)
+
+
+@pytest.fixture
+def fans(run_notebook, tmp_path):
+    def run(rows, **more):
+        (tmp_path / "fans.csv").write_text("id,class,age,load,site\nL,lamp,1,,\n" + rows)
+        lifetime = {"records": "example:fan_lives.csv", "covariates": ["load", "site"]}
+        classes = CLASSES | {"fan": CLASSES["fan"] | {"lifetime": lifetime}}
+        given = {"asset_register": "fans.csv", "classes": classes, "horizon": 6}
+        return run_notebook("portfolio", **given | more)
+
+    return run
+
+
+def test_the_register_supplies_each_assets_covariates(fans, tmp_path):
+    run = fans("A,fan,2,50,inland\nB,fan,2,90,Coast\nC,fan,2,130,coast\n", solutions=True)
+    (fit,) = run.results["fitted_lifetimes"]
+    load, inland = fit["coefficients"].values()
+    scales = fit["scale"] * np.exp(load * np.array([50, 90, 130]) + [inland, 0, 0])
+    life = stats.weibull_min(fit["shape"], scale=scales)
+    policy = lm.AgeReplacement(life, preventive_cost=100, failure_cost=500)
+    listed = pd.read_csv(tmp_path / "out/tables/assets.csv", index_col="id")
+    assert listed.optimal_age[["A", "B", "C"]].tolist() == approx(policy.optimum().interval, 1e-5)
+    one_age = policy.cost_rate(np.linspace(2, 9, 701)[:, None]).sum(axis=1).min()
+    saving = one_age - policy.optimum().cost_rate.sum()
+    assert run.results["saving_over_one_age"] == approx(saving, rel=1e-4)
+    assert "over one age for each class" in run.first_page
+    assert "The life of 1 of the assets in class fan is extrapolated" in run.first_page
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        ("A,fan,2,50,hill", "row 3.*'hill' should be one of coast, inland"),
+        ("A,fan,2,,coast", "row 3.*load"),
+        ("A,fan,2,50000,coast", "row 3.*the same unit in both files"),
+    ],
+)
+def test_covariates_that_the_fit_cannot_use(fans, row, message):
+    with pytest.raises(InputError, match=message):
+        fans(row)

@@ -56,12 +56,12 @@ class RecordsLifetime(AgeOptions):
     )
     as_of: Date | None = parameter(None, "Day on which dated records end")
 
-    @model_validator(mode="before")
+    @model_validator(mode="wrap")
     @classmethod
-    def _covariates_are_used(cls, keys: Any) -> Any:
+    def _covariates_are_used(cls, keys: Any, validate: Any) -> Any:
         if isinstance(keys, Mapping) and "covariates" in keys.keys() - cls.model_fields.keys():
             raise InputError(ONE_LIFETIME)
-        return keys
+        return validate(keys)
 
     @model_validator(mode="after")
     def _shape_fits(self) -> Self:
@@ -120,7 +120,6 @@ class RecordsLifetime(AgeOptions):
         from lccmaint.fitting.lifetime import fit_sample
         from lccmaint.records.lifetimes import load_records
 
-        mixed = {"extra": self._extra, "modes": self.modes}
         records = load_records(
             self.records,
             self.read_options(),
@@ -130,7 +129,8 @@ class RecordsLifetime(AgeOptions):
             unit=self.unit,
             usage_per_year=self.usage_per_year,
             yearly=True,
-            **{key: value for key, value in mixed.items() if value},
+            extra=self._extra,
+            modes=self.modes,
         )
         try:
             return records, fit_sample(records.sample, **self._model(records))

@@ -17,7 +17,9 @@ from lccmaint.report.schemas.fields import (
     Text,
     Whole,
 )
-from lccmaint.report.schemas.records import AgeOptions, RecordsLifetime
+from lccmaint.report.schemas.records import CovariateLifetime
+from lccmaint.report.schemas.table_options import AgeOptions, reads_data
+from lccmaint.report.schemas.words import key_in_words, typed
 
 if TYPE_CHECKING:
     from lccmaint.records.readings import Readings
@@ -40,6 +42,7 @@ class ReadingsFile(AgeOptions):
             raise InputError("failure_level must differ from new_level")
         return self
 
+    @reads_data()
     def read(self) -> "Readings":
         """Deterioration since new, against age in years."""
         from lccmaint.records.readings import read_readings
@@ -57,6 +60,11 @@ class ReadingsFile(AgeOptions):
         except InputError as error:
             raise InputError(f"readings: {error}") from None
 
+    def in_words(self, currency: str = "") -> str:
+        cost = key_in_words(self, "inspection_cost", currency)
+        levels = f"{typed(self.new_level)} when new, failed at {typed(self.failure_level)}"
+        return f"{self.file.name}: {levels}; {cost} an inspection"
+
     def reading_at(self, deterioration: Any) -> Any:
         """What the instrument shows after this much deterioration."""
         return self.new_level + (1 if self.failure_level > self.new_level else -1) * deterioration
@@ -64,20 +72,23 @@ class ReadingsFile(AgeOptions):
 
 class Parameters(Study):
     title: Text = parameter("Asset study", "Title of the report")
-    lifetime: RecordsLifetime = parameter(REQUIRED, "Records of lives, and how to read them")
+    lifetime: CovariateLifetime = parameter(REQUIRED, "Lifetime; the records, and how to fit them")
     preventive_cost: Positive = parameter(REQUIRED, "Cost of a planned replacement", "money")
     failure_cost: Positive = parameter(REQUIRED, "Cost of a failure, with its replacement", "money")
     discount_rate: Rate = parameter(0, "Real discount rate", "a year")
     current_interval: Positive | None = parameter(None, "Replacement age used today", "years")
-    assets: Count = parameter(1, "Assets in service, for the total saving")
-    readings: ReadingsFile | None = parameter(None, "Inspection readings, and how to read them")
+    assets: Count = parameter(1, "Assets in service; for the total saving", role="neutral")
+    readings: ReadingsFile | None = parameter(None, "Inspection readings; with how to read them")
     confidence: Annotated[Probability, Field(ge=0.5, le=0.999)] = parameter(
-        0.95, "Confidence level of the intervals"
+        0.95, "Confidence level of the intervals", role="setting"
     )
     horizon: Annotated[Count, Field(le=500)] | None = parameter(
-        None, "Period for the spread of cost; about three lives if left out", "years"
+        None,
+        "Period for the spread of cost; about three lives if left out",
+        "years",
+        role="setting",
     )
-    seed: Whole = parameter(1, "Seed of the simulation")
+    seed: Whole = parameter(1, "Seed of the simulation", role="setting")
 
     @field_validator("lifetime", mode="before")
     @classmethod
@@ -88,6 +99,15 @@ class Parameters(Study):
                 "distribution use the notebook discounted_replacement"
             )
         return value
+
+    @model_validator(mode="after")
+    def _one_population_for_readings(self) -> Self:
+        if self.readings and self.lifetime.covariates:
+            raise InputError(
+                "readings describe one kind of asset, so they cannot be combined with covariates. "
+                "Leave one out, or pick one group of records with `where`"
+            )
+        return self
 
     @field_validator("current_interval")
     @classmethod

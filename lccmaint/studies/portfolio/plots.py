@@ -9,10 +9,10 @@ from lccmaint.core.checks import FloatArray
 from lccmaint.models.portfolio.budget import Plan
 from lccmaint.models.portfolio.forecast import Forecast
 from lccmaint.report.document import Report
-from lccmaint.report.figures import BLUE, INK, ORANGE, SKY
+from lccmaint.report.figures import BLUE, INK, ORANGE, SKY, drawing
 
 
-def _by_year(report: Report, years: Any, label: str, height: float = 2.6) -> Any:
+def _by_year(report: Report, years: Any, label: str, height: float = 2.3) -> Any:
     ax = report.axes("Year", label, height=height)
     ax.set_xlim(years[0] - 0.7, years[-1] + 0.7)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
@@ -20,20 +20,22 @@ def _by_year(report: Report, years: Any, label: str, height: float = 2.6) -> Any
     return ax
 
 
+@drawing
 def spending(
     report: Report, years: Any, forecast: Forecast, band: Any, simulated: FloatArray | None = None
 ) -> Any:
-    """Expected spending as stacked bars, with its band."""
+    """Expected spending as stacked bars, with its 90 % range."""
     ax = _by_year(report, years, "Spending ({currency})")
     failures = forecast.corrective_spending
     ax.bar(years, failures, color=ORANGE, label="After failure")
     ax.bar(years, forecast.preventive_spending, bottom=failures, color=SKY, label="Planned")
-    ax.vlines(years, *band, color=INK, lw=0.9, label="90 % band")
+    ax.vlines(years, *band, color=INK, lw=0.9, label="90 % range")
     if simulated is not None:
         ax.plot(years, simulated, "o", ms=2.8, color=INK, label="Simulated mean")
     return ax
 
 
+@drawing
 def replacements(report: Report, years: Any, forecast: Forecast) -> Any:
     """Expected numbers of replacements."""
     ax = _by_year(report, years, "Replacements", height=2.2)
@@ -43,6 +45,7 @@ def replacements(report: Report, years: Any, forecast: Forecast) -> Any:
     return ax
 
 
+@drawing
 def budget(report: Report, years: Any, plan: Plan, budgets: list[float]) -> Any:
     """What the optimal ages ask for and what the plan spends, against the limit."""
     ax = _by_year(report, years, "Planned spending ({currency})", height=2.4)
