@@ -11,11 +11,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from lccmaint.errors import InputError
-from lccmaint.records import files, layout
+from lccmaint.records import files, totals
 from lccmaint.records.account import Doubt, LeftOut
 from lccmaint.records.cells import Cells, is_value
 from lccmaint.records.files import letters_of
 from lccmaint.records.headings import Header, legible, quoted
+from lccmaint.records.layout import Layout
 from lccmaint.records.units import money_unit, unit_in, word
 
 SHEET = "sheet"  # the column that names each row's sheet, when several are read
@@ -81,7 +82,12 @@ def read_body(file: str, header: Header, places: dict[str, int], *, sparse: bool
     reasons = np.full(kept.size, "", dtype=object)
     body = Body(sources, places, rows, sheets, reasons, title, notes, [])
     if kept.size:
-        layout.set_aside(where, body, sparse=sparse)
+        layout = Layout(where, body)
+        layout.find_repeated_headers()
+        if not sparse:
+            totals.find_totals(layout)
+        layout.find_remarks(sparse=sparse)
+        totals.mark_named_totals(layout, sparse=sparse)
     records = rows[reasons == ""]
     if (overfull := np.intersect1d(overfull, records)).size:
         raise InputError(

@@ -44,6 +44,7 @@ _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4})")
 _PLAIN_FORMATS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
 PLACEHOLDER = re.compile(r"(?i)\W+|#.*|n\W?[ad]\W?|nan|nat|null|none|unknown|tb[cd]")
 LETTERS = re.compile(r"[^\W\d_]+")
+_NINES = str.maketrans("012345678", "9" * 9)
 _IN_VALUES = {*UNITS, "e", "t", "z", "am", "pm", "utc", "gmt", "cet", "cest"}
 _MONTHS = {name.lower() for name in (*calendar.month_name, *calendar.month_abbr)}
 
@@ -64,6 +65,14 @@ class Cells:
     def filled(self) -> NDArray[np.bool_]:
         """Which rows are not empty."""
         return self.test(bool)
+
+    @cached_property
+    def shapes(self) -> "Cells":
+        """Each cell's `shape`."""
+        codes: dict[Cell, int] = {}
+        rough = "\0".join(self.texts).translate(_NINES).split("\0")
+        known = {text: codes.setdefault(shape(text), len(codes)) for text in dict.fromkeys(rough)}
+        return Cells(np.array([known[text] for text in rough], int)[self.index], list(codes))
 
     def __getitem__(self, row: int) -> str:
         return str(self.values[self.index[row]])
@@ -93,6 +102,12 @@ def is_value(cell: Cell) -> bool:
     if len(numbers) > 1 and _MONTHS.intersection(words):
         return len(words) < 4
     return is_money_unit(split_mark(cell)[1]) or (cell[0].isdigit() and set(words) <= _IN_VALUES)
+
+
+def holds_values(texts: list[str]) -> bool:
+    """Whether at least half of the filled cells are numbers or dates."""
+    filled = [text for text in texts if text]
+    return bool(filled) and 2 * sum(map(is_value, filled)) >= len(filled)
 
 
 def shape(text: str) -> str:
@@ -161,6 +176,13 @@ def to_numbers(texts: list[str], decimal: str) -> NDArray[np.float64]:
             return np.array([text.replace(",", ".") or "nan" for text in texts], dtype=float)
     matches, plain = NUMBER[decimal].fullmatch, _TO_PLAIN[decimal]
     return np.array([float(text.translate(plain)) if matches(text) else np.nan for text in texts])
+
+
+def roughly(values: list[Cell]) -> NDArray[np.float64]:
+    """Each cell's number or NaN, for a check and never for a result: 1.234 may be misread."""
+    texts = bare_numbers(values)[0]
+    typed = to_numbers(texts, evident_mark(texts) or ".")
+    return np.fmax(typed, [cell if isinstance(cell, float) else np.nan for cell in values])
 
 
 def reads_as(text: str) -> list[str]:

@@ -31,8 +31,9 @@ _IN_USE = re.compile(
     r"(in )?(activ[eoa]?|aktiv|actie?f|operat\w+|running|service|use|betrieb|bedrijf)|standby|ok"
     r"|en servi\w+|existing|installed|yes|true|y|1"
 )
-_HARMLESS = re.compile(
+_GROUP = re.compile(
     r"site|ort\b|lieu|lugar|loca|ubica|area|region|zon[ea]|materi|werkstoff|herstell|fabri|typ|tipo"
+    r"|batch|charge|\blot|plant\b|\bwerk\b|group|grupp|class|model|load|stress|temp|make|supplier"
 )
 _MONEY = re.compile(
     r"cost|kost|koszt|co[uû]t|custo|pri[cxsj]|pre[cçiz][isoz]|value|val[oe]u?r|wert|waarde|стоим|цена"
@@ -69,11 +70,14 @@ def far_ages(table: Table, ages: FloatArray, name: str) -> None:
             return
 
 
-def rises_within(labels: Any, ages: FloatArray, failed: Any, *, by_order: bool) -> bool:
+def rises_within(
+    labels: Any, ages: FloatArray, failed: Any, *, by_order: bool, odds: float
+) -> bool:
     """Whether rows with one label look like the history of one asset, and not like separate lives.
 
     An asset's history ends at most once, at its greatest age. With no ends to go by, `by_order`
-    accepts ages that rise within each label although the file is not sorted by age.
+    accepts ages that rise within each label although the file is not sorted by age. The ends
+    must be at least `odds` to one against chance.
     """
     frame = pd.DataFrame({"label": labels, "age": ages, "ended": ~failed})
     frame = frame[frame.duplicated("label", keep=False)]
@@ -83,7 +87,7 @@ def rises_within(labels: Any, ages: FloatArray, failed: Any, *, by_order: bool) 
     if (frame["age"] < groups["age"].transform("max"))[frame["ended"]].any():
         return False
     sizes, ends = groups.size(), groups["ended"].any()
-    if ends.mean() > 0.6 and np.log(sizes[ends]).sum() > np.log(8) and ends.sum() > 1:
+    if ends.mean() > 0.75 and np.log(sizes[ends]).sum() > np.log(odds) and ends.sum() > 1:
         return True
     steps = groups["age"].diff().dropna()
     ordered = ((steps >= 0).all() or (steps <= 0).all()) and steps.ne(0).mean() > 0.8
@@ -105,11 +109,11 @@ def repair_history(table: Table, ages: FloatArray, failed: Any) -> bool:
         ):
             continue
         named = labels > 4 or all(re.search(r"\d", text) for text in texts)
-        named &= not re.search(
-            r"batch|lot|plant|group|site|type|class|model|load|stress|temp", word(source.heading)
-        )
+        named &= not _GROUP.search(word(source.heading))
         by_order = named and labels > 1 and not is_sorted and "id" not in table
-        if rises_within(column.index, ages, failed, by_order=by_order):
+        if rises_within(
+            column.index, ages, failed, by_order=by_order, odds=500 if "id" in table else 15
+        ):
             table.caution(
                 f"{table.file} looks like a repair history and not a list of lives: each "
                 f"{quoted([source.heading])} has several rows at rising ages",
@@ -202,7 +206,7 @@ def status(table: Table, counted: str, rows: Any = slice(None)) -> None:
             in_own_words(table)
             and len(texts) <= min(4, column.index.size - 1)
             and 2 * sizes.max() >= sizes.sum()
-            and not _HARMLESS.search(heading)
+            and not _GROUP.search(heading)
             and not any(re.search(r"\d", text) for text in texts)
         )
         if gone or (varies and (named or unknown or any(len(text) > 4 for text in in_use))):
@@ -236,10 +240,10 @@ def unread_money(table: Table, name: str, standing_in: FloatArray) -> bool:
 
 def _looks_like_money(source: Source, typical: float, *, guess: bool) -> bool:
     column = source.cells.take(np.flatnonzero(source.cells.filled)[:500])
-    texts, marks = cells.bare_numbers(column.values)
-    texts = [text or str(value) for text, value in zip(texts, column.values, strict=True)]
-    values = cells.to_numbers(
-        texts, cells.evident_mark(texts) or ("." if "," in "".join(texts) else ",")
+    texts, marks, values = (
+        column.texts,
+        cells.bare_numbers(column.values)[1],
+        cells.roughly(column.values),
     )
     values = values[values > 0]
     heading = word(source.heading)

@@ -6,13 +6,15 @@ from dataclasses import dataclass
 from functools import cache
 
 from lccmaint.errors import InputError
-from lccmaint.records.cells import PLACEHOLDER, is_value, shape
+from lccmaint.records.cells import PLACEHOLDER, holds_values, is_value, shape
 from lccmaint.records.files import UNDECODED, Grid, letters_of
 from lccmaint.records.units import UNITS, word
 
 ENCODING_ADVICE = (
     "is not UTF-8 text. Save the file as CSV UTF-8, or name its code page, as in `encoding: cp1251`"
 )
+_EVENT_WORDS = ("failed", "failure", "censored", "suspended", "running", "operating")
+_UNIT_WITH_DIGITS = re.compile(r"^[(\[].*[^\d\s.,].*[)\]]$|^(0/1|1/0)$|^[01] ?=|^\D*(?<!\d)000s?$")
 Mapped = Mapping[str, str | None]
 Row = list[str]
 
@@ -92,7 +94,7 @@ def find_header(grid: Grid, columns: Sequence[Column], mapped: Mapped) -> Header
     if alone and any(sum(map(bool, row)) > 1 for row in below(top)[:1]) and grid.delimiter != ",":
         top = filled[filled.index(top) + 1]
     chosen = rows[top]
-    while _is_record(rows[top], below(top), columns, mapped):
+    while _is_record(rows[top], below(top) or [rows[i] for i in filled[-2:-1]], columns, mapped):
         before = filled[filled.index(top) - 1]
         if before >= top or 2 * sum(map(bool, rows[before])) <= sum(map(bool, rows[top])):
             # An earlier release had such columns named by their first cells.
@@ -103,7 +105,7 @@ def find_header(grid: Grid, columns: Sequence[Column], mapped: Mapped) -> Header
         top = before
 
     names, end, width = [[cell] for cell in rows[top]], top + 1, widths[top]
-    if end < len(rows) and _continues_header(rows[end], below(end)):
+    if end < len(rows) and _continues_header(rows[end], below(end), columns):
         names, end = _joined(_spread(grid, top, rows, fill=True), rows[end], columns), end + 1
     above = [""] * size
     if top:
@@ -162,8 +164,7 @@ def _heading(cell: object) -> str:
 
 
 def _holds_values(rows: Sequence[Row], place: int) -> bool:
-    cells = [row[place] for row in rows if row[place]]
-    return bool(cells) and 2 * sum(map(is_value, cells)) >= len(cells)
+    return holds_values([row[place] for row in rows])
 
 
 def _recurs(cell: str, rows: Sequence[Row], place: int) -> bool:
@@ -180,6 +181,7 @@ def _is_record(row: Row, below: Sequence[Row], columns: Sequence[Column], mapped
         return False
     known = {at for places in _matches([[c] for c in row], columns, {}).values() for at in places}
     words = [p for p, cell in enumerate(row) if cell and not is_value(cell)]
+    known -= {place for place in words if word(row[place]) in _EVENT_WORDS}
     known |= {
         p for p in words if row[p] in mapped.values() and not set(values) & {*mapped.values()}
     }
@@ -191,14 +193,19 @@ def _is_record(row: Row, below: Sequence[Row], columns: Sequence[Column], mapped
     )
 
 
-def _continues_header(row: Row, below: Sequence[Row]) -> bool:
+def _continues_header(row: Row, below: Sequence[Row], columns: Sequence[Column]) -> bool:
     """Whether the row under the header holds units or the headings' second halves."""
     cells = {p: cell for p, cell in enumerate(row) if cell and not PLACEHOLDER.fullmatch(cell)}
     over_values = [place for place in cells if _holds_values(below, place)]
     if list(cells) == [0] and len(row) > 1 and word(row[0]) not in UNITS:
         return False  # the heading of a section
+    named = 0 in cells and 0 not in over_values and not _matches([row[:1]], columns, {})
+    if named and any(shape(other[0]) == shape(row[0]) for other in below):
+        return False  # a record with a word in place of each number
     return bool(over_values) and not any(
-        is_value(cell) or _recurs(cell, below, place) for place, cell in cells.items()
+        (re.search(r"\d", cell) and not _UNIT_WITH_DIGITS.search(cell))
+        or _recurs(cell, below, place)
+        for place, cell in cells.items()
     )
 
 
@@ -224,10 +231,10 @@ def _joined(upper: Row, lower: Row, columns: Sequence[Column]) -> list[list[str]
             names.append([over or under])
         elif upper.count(over) > 1:
             names.append([f"{over} {under}", f"{under} {over}", under])
-        elif _key(f"{over} {under}") in known:
+        elif word(under) not in UNITS and _without_unit(f"{over} {under}") in known:
             names.append([f"{over} {under}", over])
         else:
-            bare = under.strip("()[]")
+            bare = re.sub(r"[()\[\]]", "", under)
             names.append([f"{over} ({bare})", over, *[under] * (word(bare) not in UNITS)])
     return names
 
@@ -276,7 +283,7 @@ def _spellings(column: Column) -> frozenset[str]:
 
 
 def _without_unit(heading: str) -> str:
-    words = word(re.sub(r"[(\[].*[)\]]", "", heading)).split()
+    words = word(re.sub(r"[(\[].*[)\]]|(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading)).split()
     if len(words) > 1 and words[-1] in UNITS:
         words = words[: -2 if words[-2] == "in" else -1]
     return "".join(words)

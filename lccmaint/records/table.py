@@ -34,6 +34,7 @@ from lccmaint.records.headings import (
     typed,
 )
 from lccmaint.records.options import ReadOptions, listed
+from lccmaint.records.totals import UNPROVEN
 from lccmaint.records.units import UNITS, unit_in, word
 
 __all__ = ["Column", "ReadOptions", "Table", "read_table"]
@@ -90,7 +91,7 @@ class Table:
         self._remarks: list[str] = []
         self._doubts: list[Doubt] = []
         self._filters: set[int] = set()
-        self._select(np.flatnonzero(np.isin(body.reasons, ["", layout.UNPROVEN])))
+        self._select(np.flatnonzero(np.isin(body.reasons, ["", UNPROVEN])))
 
     def __len__(self) -> int:
         return len(self._at)
@@ -461,7 +462,7 @@ class Table:
             )
         for key, values in options.where.items():
             self._keep_where(str(key), listed(values))
-        if (totals := self._body.reasons[self._at] == layout.UNPROVEN).any():
+        if (totals := self._body.reasons[self._at] == UNPROVEN).any():
             if not options.skip_incomplete:
                 row = int(np.argmax(totals))
                 label = self._body.content(self._at[row]).partition(" | ")[0]

@@ -31,6 +31,9 @@ def open_sheets(name: str, data: bytes, wanted: Collection[str]) -> list[Grid]:
             raise calamine.PasswordError
         else:
             found = markup.of_xls(data)
+        for extra in found if b"content.xml" in data else ():  # all read at once
+            if extra.height * extra.width > files.MAX_CELLS:
+                raise _too_wide(name, extra)
         book, grids = calamine.load_workbook(io.BytesIO(data)), []
         for sheet, extra in zip(book.sheets_metadata, found, strict=True):
             if sheet.typ != calamine.SheetTypeEnum.WorkSheet:
@@ -40,11 +43,7 @@ def open_sheets(name: str, data: bytes, wanted: Collection[str]) -> list[Grid]:
             if extra.height * extra.width <= files.MAX_CELLS:
                 grids.append(_grid(book.get_sheet_by_name(sheet.name), extra, hidden))
             elif needed:
-                raise InputError(
-                    f"{name}, sheet {sheet.name!r} spans {extra.height:,} rows and "
-                    f"{extra.width:,} columns, and the limit is {files.MAX_CELLS:,} cells. Delete "
-                    "any stray cell far from the table, or save the table as CSV."
-                )
+                raise _too_wide(f"{name}, sheet {sheet.name!r}", extra)
             else:
                 grids.append(Grid("", [["too large"]], partial(iter, ()), sheet=sheet.name))
         return grids
@@ -54,6 +53,13 @@ def open_sheets(name: str, data: bytes, wanted: Collection[str]) -> list[Grid]:
         raise
     except BaseException as error:  # of zip, XML or calamine, whose panics are no Exception
         raise files.damaged(name) from error
+
+
+def _too_wide(where: str, extra: markup.Markup) -> InputError:
+    return InputError(
+        f"{where} spans {extra.height:,} rows and {extra.width:,} columns, and the limit is "
+        f"{files.MAX_CELLS:,} cells. Delete any stray cell far from the table, or save it as CSV."
+    )
 
 
 def _limit_unpacked(name: str, size: int) -> None:
