@@ -124,6 +124,8 @@ def test_a_spreadsheet_gives_the_items_of_its_twin(save):
         ("A,Fuel,5,,1,2", "row 3.*may be a percentage"),
         ("A,Fuel,5,3,1,", "row 3.*Fuel.*every and year contradict"),
         ("A,Fuel,5,30,,", "table.csv: A, Fuel: year is 30, outside"),
+        ("A,Total,9,,,", "row 3.*looks like a total"),
+        ("A,Fuel,9,,annual,", "row 3.*write 1 for every year"),
         ("A,Roof,5,,,", "row 3.*has this item already"),
     ],
 )

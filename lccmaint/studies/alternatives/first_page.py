@@ -119,7 +119,7 @@ def _robustness(
                 bands=" in the first band" * (model.real_rates.size > 1),
             )
         )
-    if amounts := [each for each in switches if each.input.item is not None and each.given]:
+    if amounts := [each for each in near(switches) if each.input.item is not None and each.given]:
         nearest = amounts[0]
         notes.append(
             report.text(
@@ -132,6 +132,11 @@ def _robustness(
             )
         )
     return notes
+
+
+def near(switches: Sequence[Switch]) -> list[Switch]:
+    """Without the amounts that would have to grow more than tenfold."""
+    return [x for x in switches if x.input.item is None or not 0 < 10 * abs(x.given) < abs(x.value)]
 
 
 def label(of: Input) -> str:

@@ -33,13 +33,13 @@ def cumulative(report: Report, model: Alternatives, flows: Mapping[str, Columns]
     payback = model.measures().discounted_payback
     if year := int(payback.regained_in or payback.year):
         worth = flows[model.cheapest]["cumulative"][year]
-        mark(ax, year, worth, f"Crossover in year {year}", below=True)
+        mark(ax, year, worth, f"Crossover in year {year}", below=worth > np.mean(ax.get_ylim()))
     return ax
 
 
 @drawing
 def categories(report: Report, model: Alternatives, totals: Mapping[str, Any]) -> None:
-    names = shown(model, MOST_BARS)
+    names = shown(model, MOST_LINES)
     places = [model.options.index(name) for name in names]
     parts = {name: values[places] for name, values in totals.items()}
     if len(parts) > len(COLOURS):
@@ -109,7 +109,7 @@ def spread(report: Report, model: Alternatives, drawn: Draws | None) -> None:
 
 
 def _bars(report: Report, x: str, names: Sequence[str]) -> Axes:
-    ax = report.axes(x, height=0.9 + 0.3 * len(names))
+    ax = report.axes(x, height=0.9 + 0.34 * len(names))
     ax.set_yticks(range(len(names)), names, size=8)
     ax.set_ylim(len(names) - 0.5, -0.5)
     ax.grid(axis="x")

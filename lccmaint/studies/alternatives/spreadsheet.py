@@ -34,6 +34,8 @@ YEARS = {
     "life": ("service life", "useful life", "expected life"),
 }
 RATES = {"escalation": ("real escalation", "escalation rate"), "nominal_escalation": ()}
+TOTAL = re.compile(r"^((sub|grand)[- ]?)?totals?\b|\b(sub-?)?totals?\W*$|^sum\W*$", re.IGNORECASE)
+RECURS = re.compile(r"^(annual|yearly|each|every|yes|x$)", re.IGNORECASE)
 LARGEST_CHANGE = 0.25  # a bare number beyond it is more likely a percentage
 
 
@@ -70,7 +72,15 @@ def _items(table: Table, currency: str) -> dict[str, dict[str, Item]]:
         raise table.missing("amount")
     names = {name: table.text(name) for name in NAMES}
     for name, texts in names.items():
-        table.require(texts != "", name, f"must name the {name}")
+        table.require(texts != "", name, f"must name the {name}, as every row must", lacking=False)
+        table.require(
+            [not TOTAL.search(text) for text in texts],
+            name,
+            "looks like a total, which would count twice. Delete the row, or rename it",
+        )
+    if "every" in table:
+        worded = np.array([bool(RECURS.search(str(x))) for x in table.text("every")])
+        table.require(~worded, "every", "must be the interval in years: write 1 for every year")
     found: dict[str, Any] = {name: table.text(name) for name in WORDS if name in table}
     found |= {name: table.amounts(name, currency, np.nan) for name in AMOUNTS if name in table}
     found |= {name: table.numbers(name, np.nan) for name in (*YEARS, "quantity") if name in table}
@@ -88,7 +98,9 @@ def _items(table: Table, currency: str) -> dict[str, dict[str, Item]]:
             if name in options.setdefault(option, {}):
                 raise InputError("the option has this item already")
             if limits := {key: keys.pop(key) for key in ("min", "max") if key in keys}:
-                keys["amount"] = limits | {"likely": keys.get("amount")}
+                if len(limits) < 2 or "amount" not in keys:
+                    raise InputError("a range needs a min, a max and the likely amount")
+                keys["amount"] = limits | {"likely": keys["amount"]}
             options[option][name] = _item(keys)
         except InputError as error:
             table.require(np.arange(len(table)) != row, "item", f"cannot be used: {error}")

@@ -12,10 +12,11 @@ from lccmaint.models.cashflow.sensitivity import HIGHEST_RATE, Input, Switch
 from lccmaint.models.cashflow.tables import Columns
 from lccmaint.report import common
 from lccmaint.report.document import Report
+from lccmaint.report.formats import decimals_for
 from lccmaint.report.quantities import Quantity
 from lccmaint.report.reading import show_reading
 from lccmaint.studies.alternatives import workbook
-from lccmaint.studies.alternatives.first_page import answer, label
+from lccmaint.studies.alternatives.first_page import answer, label, near
 
 __all__ = ["answer"]
 
@@ -66,7 +67,12 @@ def cash_flows(report: Report, model: Alternatives, flows: Mapping[str, Columns]
     if rival is not None:
         columns["Cumulative saving"] = base["cumulative"] - flows[rival]["cumulative"]
         caption += " The saving is that of {rival} on the base case, in present value."
-    formats = dict.fromkeys(columns, "money") | {"Year": "count", "Discount factor": "number.4"}
+    # One precision for all, since an expected cost can be a tiny fraction of a unit.
+    places = decimals_for([max(np.abs(x["cost"]).max() for x in flows.values()) / 10], "money")
+    formats = dict.fromkeys(columns, f"money.{places}") | {
+        "Year": "count",
+        "Discount factor": "number.4",
+    }
     if base["year"].size > MOST_YEARS + 1:
         rows = np.union1d(np.arange(11), np.linspace(0, model.study_period, 41).round()).astype(int)
         columns = {title: values[rows] for title, values in columns.items()}
@@ -169,7 +175,7 @@ def switching_values(report: Report, model: Alternatives, switches: Sequence[Swi
             for x in switches
         ]
     )
-    if top := switches[:MOST_SWITCHES]:
+    if top := near(switches)[:MOST_SWITCHES]:
         rows = [
             {"Input": label(x.input), "As given": x.given, "Switching value": x.value}
             | {"Change": x.value / x.given - 1 if x.given else None, "Then cheapest": x.cheapest}

@@ -54,6 +54,10 @@ def answer(
         for x in [difference(report, best, textbook)]
         if x
     ]
+    if np.prod(1 - model.annual_costs()["failure_chance"][: model.economic_life]) < 0.01:
+        notes.append(
+            "Hardly any new asset reaches its economic life: in effect, it runs to failure."
+        )
     notes.append(_basis(report, model))
     caption = "The new asset's equivalent annual cost by the life for which it is kept."
     if p.existing:

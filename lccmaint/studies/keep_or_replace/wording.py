@@ -9,6 +9,7 @@ from lccmaint.models.cashflow.keep_or_replace import KeepOrReplace, Plan
 from lccmaint.models.cashflow.tables import Columns
 from lccmaint.report import common
 from lccmaint.report.document import Report
+from lccmaint.report.formats import decimals_for
 from lccmaint.report.quantities import Quantity
 from lccmaint.studies.keep_or_replace import workbook
 from lccmaint.studies.keep_or_replace.first_page import answer, difference
@@ -110,14 +111,16 @@ def cash_flows(report: Report, model: KeepOrReplace, best: Plan, table: Columns)
     report.say("The present values add up to {total:money} in all.", total=total)
 
 
-def sensitivity(report: Report, cases: Mapping[tuple[str, float], KeepOrReplace]) -> None:
+def sensitivity(
+    report: Report, cases: Mapping[tuple[str, float], tuple[KeepOrReplace, Plan]]
+) -> None:
     names = {"price": "Price", "new_running": "New asset's running cost", "rate": "Discount rate"}
     names["old_running"] = "Existing asset's running cost"
     results = {
-        case: ({"Keep for": x.optimum().keep_years} if x.existing else {})
+        case: ({"Keep for": plan.keep_years} if x.existing else {})
         | {"Economic life": x.economic_life, "EAC": x.annual_cost}
-        | {"Present value": x.optimum().present_value}
-        for case, x in cases.items()
+        | {"Present value": plan.present_value}
+        for case, (x, plan) in cases.items()
     }
     formats = {
         key: "money" if key in ("EAC", "Present value") else "years" for key in results["", 1]
@@ -133,7 +136,9 @@ def _table(report: Report, name: str, table: Columns, caption: str, around: int 
         k for k, x in table.columns.items() if k in always or (x.any() and np.isfinite(x).all())
     ]
     columns = {TITLES[key]: table[key] for key in keys}
-    formats = {TITLES[key]: FORMATS.get(key, "money") for key in keys}
+    # One precision for all, since an expected cost can be a tiny fraction of a unit.
+    money = f"money.{decimals_for([report.parameters.new.price / 10], 'money')}"
+    formats = {TITLES[key]: FORMATS.get(key, money) for key in keys}
     count = len(table[keys[0]])
     if count > common.MOST_ROWS:
         first = int(np.clip(around - common.MOST_ROWS // 2, 0, count - common.MOST_ROWS))
