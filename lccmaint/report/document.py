@@ -91,8 +91,7 @@ class Report(Writer):
         self._prose("answer", template, values)
         if borrowed := self.parameters.borrowed_in_words():
             self.warn("**{lead}** {rest}", lead=borrowed[0], rest=borrowed[1])
-        if not self._current:
-            reading.warn_of_files(self)
+        reading.warn_of_inputs(self, files=not self._current)
         self._store_results()
 
     def inputs(self, *keys: str, name: str = "inputs", caption: str = "Inputs.") -> None:
