@@ -89,7 +89,7 @@ def write_files(folder: Path) -> None:
     def dates(years: Any) -> Any:
         return np.datetime64("2025-12-31") + np.round(365.25 * np.asarray(years)).astype(int)
 
-    rows = repairs(120_000)
+    rows = repairs(82_000)
     ends = rows[rows["repair"] == 0]
     orders = rows[(rows["repair"] == 1)].assign(end=lambda x: ends["time"].to_numpy()[x["id"]])
     cost = np.random.default_rng(3).gamma(4, 175 * np.exp(0.07 * orders["time"])).round(2)
@@ -117,12 +117,13 @@ def study(folder: Path, name: str) -> tuple[int, float, float]:
         lm.replacement_age(fit, replacement_cost=32_000, repair_cost=price, discount_rate=0.04)
         lm.repairs_by_age(fit), lm.forecast_repairs(fit, price)
     else:
-        data = lm.read_ratings(folder / "ratings.csv", GRADES)
+        data = lm.read_ratings(folder / "ratings.csv", GRADES, as_of="2040-01-01")
         chain = lm.fit_ratings(data)
-        chain.moves(), chain.forecast()
+        stock = chain.stock(data.today)
+        chain.moves(), chain.forecast(20, stock)
         policy = lm.GradedInspection(chain.rates, **COSTS, discount_rate=0.03)
         best = policy.optimum()
-        policy.budget(best.interval, best.limit, chain.stock(), 20)
+        policy.budget(best.interval, best.limit, stock, 20)
     return data.account.rows, time.process_time() - start, peak_memory()
 
 

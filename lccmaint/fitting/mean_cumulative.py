@@ -35,6 +35,7 @@ class MeanCumulative(Table):
     standard_error: FloatArray
     lower: FloatArray
     upper: FloatArray
+    _end: float = 0.0  # the greatest age observed
 
     def at(self, age: ArrayLike) -> MeanCumulative:
         """The step function at other ages; `observed` is then as at the last repair before.
@@ -57,7 +58,8 @@ class MeanCumulative(Table):
         """
         ax = axes(ax, "Age", f"Cumulative {self.of} per asset")
         few = self.age.size <= _MOST_POINTS
-        shown = self.at(np.append(0, self.age) if few else np.linspace(0, self.age[-1], 400))
+        end = max(self._end, self.age[-1])
+        shown = self.at([0, *self.age, end] if few else np.linspace(0, end, _MOST_POINTS))
         (line,) = ax.step(shown.age, shown.mean, where="post", label="Observed (MCF)")
         band: dict[str, Any] = {"color": line.get_color(), "alpha": 0.15, "lw": 0}
         ax.fill_between(shown.age, shown.lower, shown.upper, step="post", **band)
@@ -120,7 +122,8 @@ def mean_cumulative(
     error = np.sqrt(variance)
     reach = special.ndtri(0.5 + confidence_level(level) / 2)
     factor = np.exp(reach * error / np.where(mean > 0, mean, 1))
-    return MeanCumulative(of, ages, observed, mean, error, mean / factor, mean * factor)
+    band = mean / factor, mean * factor
+    return MeanCumulative(of, ages, observed, mean, error, *band, history.end.max())
 
 
 def known_costs(history: RepairHistory) -> FloatArray:

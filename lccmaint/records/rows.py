@@ -3,6 +3,8 @@
 import warnings
 from typing import Any
 
+import pandas as pd
+
 from lccmaint.errors import InputError
 from lccmaint.records.account import DataWarning
 from lccmaint.records.ages import ID
@@ -24,6 +26,12 @@ def asset_ids(table: Table) -> Any:
     ids = table.text("id")
     table.require(ids != "", "id", "should name the asset")
     table.subject = "id"
+    spelt: dict[str, str] = {}
+    for text in pd.unique(ids):
+        if (other := spelt.setdefault("".join(text.casefold().split()), text)) != text:
+            finding = f"In {table.file}, {quoted([other])} and {quoted([text])} count as two assets"
+            table.caution(finding, "If they are one, spell them alike.", "groups")
+            break
     for heading, texts in table.glimpses():
         repeats = word(heading) in ASSET.aliases and len(set(texts)) < len(texts)
         if repeats and "id" not in table.options.columns and len(set(ids)) == ids.size:

@@ -413,8 +413,6 @@ def _remark(table: Table, history: RepairHistory) -> None:
             "history",
         )
     if unended := history.ends_at_repair.sum():
-        table.note(f"Assets observed up to their last repair, for want of an end: {unended:,}.")
-    if unended > 1 or unended == history.assets:
         table.caution(
             f"In {table.file}, {unended:,} of {history.assets:,} assets have no end row, and count "
             "as observed up to their last repair",

@@ -44,7 +44,7 @@ def test_ontario(run_notebook, monkeypatch, field_data):
     found = run_notebook(KEY, ratings=file, grades=BOUNDS, discount_rate=0.03, **COSTS)
     assert "1,441 of the 14,448 pairs" in found.first_page
     (caution,) = found.results["warnings"]
-    assert "fits the grade very good poorly" in caution and "231" in caution and "407" in caution
+    assert "fits the grade “very good” poorly" in caution and "231" in caution and "407" in caution
     known = lm.MarkovInspection(found.names["fit"].rates, discount_rate=0.03, **COSTS).optimum()
     headline = found.results["headline"]
     assert (headline["interval"], headline["grade"]) == (

@@ -111,7 +111,7 @@ def test_the_first_page_is_true_for_widely_spread_inputs(run, seed):
     assert f"costing {said(headline['cost_next_year'], '~money')}" in found.answer
     assert not re.search(r"\b(nan|inf|None)\b|differ by [1-9]", found.text)
     assert ("no evidence of wear" in found.answer) == (not headline["wear"])
-    assert ("Stop repairing" in found.answer) == (age is not None)
+    assert ("Stop repairing" in found.answer) == ((age or np.inf) <= 2 * ends.max())
     if age is None:
         return
     limits = found.results["replacement_age"]

@@ -74,6 +74,11 @@ def test_bad_ratings_name_the_row_and_asset(save, content, grades, message):
         lm.read_ratings(save(content), grades)
 
 
+def test_an_id_spelt_in_two_ways_is_doubted(save):
+    with pytest.warns(DataWarning, match="'A' and 'a' count as two assets"):
+        lm.read_ratings(save(LONG + "a,2014,good"), GRADES)
+
+
 def test_today_is_on_the_scale_of_the_ratings(save):
     rated = lm.read_ratings(save(LONG), GRADES, as_of="2020-07-01")
     assert rated.today - rated.latest_time == pytest.approx([6, 6], abs=0.01)

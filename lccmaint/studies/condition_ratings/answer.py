@@ -72,9 +72,9 @@ def answer(
     words += " Budget {yearly:~money} a year for the whole stock over the next {p.horizon:years}"
     words += ", plus {backlog:~money} for the work that is due now." if budget.backlog else "."
     values |= {"cost": cost, "never": never, "yearly": yearly, "backlog": budget.backlog}
-    values |= {"best": best, "current": current, "repaired": " or ".join(map(str, repaired))}
+    values |= {"best": best, "current": current, "repaired": "” or “".join(map(str, repaired))}
     basis = common.annual_cost_basis(report, p.discount_rate, first_purchase=False)
-    noticed = " Reaching the grade {last} means a failure, which is noticed at once."
+    noticed = " Reaching the grade “{last}” means a failure, which is noticed at once."
     keys = "ratings", "inspection_cost", "preventive_cost", "failure_cost", "downtime_cost"
     with report.first_page(*keys):
         report.answer(words, **values)
@@ -95,13 +95,13 @@ def _advice(kind: str, grades: tuple[Any, ...], repaired: tuple[Any, ...]) -> st
         return "**Run to failure: neither inspection nor planned renewal pays at these costs.**"
     if kind == "renew by age":
         return "**Renew each asset at an age of {best.interval:~years}: inspection does not pay.**"
-    when = "{repaired}, but let one in a worse grade run on"
+    when = "“{repaired}”, but let one in a worse grade run on"
     if not repaired:
-        when = "{last}"
+        when = "“{last}”"
     elif repaired == grades[-1 - len(repaired) : -1]:
-        when = "{best.limit} or worse"
+        when = "“{best.limit}” or worse"
     elif repaired[-1] == grades[-2]:
-        when = "{repaired}, but not one in between"
+        when = "“{repaired}”, but not one in between"
     return f"**Inspect every {{best.interval:~years}}, and repair an asset rated {when}.**"
 
 
@@ -125,16 +125,16 @@ def _decline(
         "worst_grade_at_horizon": Quantity(then, "number", "Assets in the worst grade, unrepaired"),
     }
     words = (
-        "An asset takes {life:~years} on average to go from {first} to {last}| "
+        "An asset takes {life:~years} on average to go from “{first}” to “{last}”| "
         "({p.confidence:percent} confidence interval {low} to {high:~years}). Without "
-        "repairs, the number rated {last} would go from {now:count} to {then:count} of {n:count} "
+        "repairs, the number rated “{last}” would go from {now:count} to {then:count} of {n:count} "
         "in {p.horizon:years}."
     )
     if life == np.inf:
-        words = "No asset was seen to reach {last}, so the time that takes is not known.|"
+        words = "No asset was seen to reach “{last}”, so the time that takes is not known.|"
         if fit.rate.size > 1:
             values |= {"before": fit.grades[-2], "sooner": fit.mean_times[:-1].sum()}
-            words += " From {first} to {before} takes {sooner:~years} on average."
+            words += " From “{first}” to “{before}” takes {sooner:~years} on average."
     return headline, words, values
 
 

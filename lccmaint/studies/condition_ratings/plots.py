@@ -43,12 +43,14 @@ def policies(
 ) -> Axes:
     ax = report.axes("Inspection interval or age (years)", "EAC ({currency} a year)", height=2.5)
     cheapest = sorted(by_limit, key=lambda grade: by_limit[grade].min())[:MOST_CURVES]
-    for grade in (grade for grade in by_limit if grade in cheapest):
-        ax.plot(intervals, by_limit[grade], label=f"Repair from {grade}")
+    curves = {f"Repair from {grade}": x for grade, x in by_limit.items() if grade in cheapest}
+    curves["Renew by age"] = unseen
     cost = best.equivalent_annual_cost
     factor = float(np.clip(1.15 * never / cost, 1.5, 3))
-    if unseen.min() < max(never, 1.3 * cost) and unseen.min() < factor * cost:
-        ax.plot(intervals, unseen, label="Renew by age")
+    factor = max(factor, 1.3 * min(curve.min() for curve in curves.values()) / cost)
+    for label, curve in curves.items():
+        if curve.min() < 0.85 * factor * cost:  # else it would show as a stub at the top
+            ax.plot(intervals, curve, label=label)
     if never < factor * cost:
         ax.axhline(never, color=GREY, ls=":", lw=1.2, label="Run to failure")
     ax.set_xlim(0, intervals[-1])

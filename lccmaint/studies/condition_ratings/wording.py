@@ -88,8 +88,8 @@ def moves(report: Report, fit: RatingFit, found: Moves) -> None:
         row = found.grades.index(found.worst)
         column = int(np.abs(found.observed - found.expected)[row].argmax())
         report.warn(
-            "**The model fits the grade {worst} poorly.** From there, {seen:count} pairs "
-            "end in {to}, where it expects {due:count}. The assets may differ, or grades may be "
+            "**The model fits the grade “{worst}” poorly.** From there, {seen:count} pairs "
+            "end in “{to}”, where it expects {due:count}. The assets may differ, or grades may be "
             "skipped: merge grades, or study one type at a time with `where`.",
             worst=found.worst,
             to=found.grades[column],
@@ -100,8 +100,8 @@ def moves(report: Report, fit: RatingFit, found: Moves) -> None:
     grade, fewest = fit.grades[int(np.argmin(crossed))], min(crossed)
     if not fewest:
         report.warn(
-            "**No asset was seen to reach the grade {last}.** The forecast shows none doing so, "
-            "and no policy can be priced. The records allow a mean stay in {grade} as short as "
+            "**No asset was seen to reach the grade “{last}”.** The forecast shows none doing so, "
+            "and no policy can be priced. The records allow a mean stay in “{grade}” as short as "
             "{stay:~years}.",
             last=fit.grades[-1],
             grade=grade,
@@ -109,8 +109,8 @@ def moves(report: Report, fit: RatingFit, found: Moves) -> None:
         )
     elif fewest < FEW_MOVES:
         report.warn(
-            "**The time spent in the grade {grade} is very uncertain.** The number of assets seen "
-            "to fall below it is only {n:count}.",
+            "**The time spent in the grade “{grade}” is very uncertain.** The number of assets "
+            "seen to fall below it is only {n:count}.",
             grade=grade,
             n=fewest,
         )

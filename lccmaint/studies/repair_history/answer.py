@@ -11,6 +11,7 @@ from lccmaint.report.document import Report
 from lccmaint.report.formats import show
 from lccmaint.report.quantities import Quantity
 
+FAR_OFF = 2  # times the greatest age observed
 NAMES = {
     "minimal": "As bad as old (power law)",
     "kijima": "In between (Kijima I)",
@@ -89,9 +90,14 @@ def _advice(fit: RepairFit, best: ReplacementAge) -> str:
         limits = "{low} to {best.upper:~years}"
         if best.upper == np.inf:
             limits = "from {best.lower:~years}, with no upper limit" if best.lower else "unbounded"
+        lead = "Stop repairing and replace at an age of"
+        if best.interval > FAR_OFF * fit.history.end.max():
+            lead = (
+                "Keep repairing for now: at the present trend, replacement pays only at an age of"
+            )
         return (
-            "**Stop repairing and replace at an age of {best.interval:~years}** "
-            f"({{p.confidence:percent}} confidence interval {limits}), which costs {cost}"
+            f"**{lead} {{best.interval:~years}}** ({{p.confidence:percent}} confidence interval "
+            f"{limits}), which costs {cost}"
         )
     if best.more_often or best.dearer:
         return (

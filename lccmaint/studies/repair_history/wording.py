@@ -143,7 +143,7 @@ def check(report: Report, bands: RepairsByAge) -> None:
     if bands.poor:
         worst = np.argmax((bands.observed - bands.expected) ** 2 / bands.expected)
         report.warn(
-            "**The model fits the repairs poorly.** Between the ages of {a:~years} and {b:~years} "
+            "**The model fits the repairs poorly.** Between the ages of {a:.3g} and {b:.3g} years "
             "there were {seen:count} repairs, where it expects {due:count}. Wear may set in more "
             "suddenly, or follow early faults, or the assets may be of several types.",
             a=bands.from_age[worst],
