@@ -28,7 +28,8 @@ FORMULA = re.compile(
     rf"{FENCED}|(?P<ticks>`+).+?(?P=ticks)"
     r"|\$\$(?P<display>.+?)\$\$|\\\\\[(?P<bracketed>.+?)\\\\\]|\\\\\((?P<inline>.+?)\\\\\)"
     r"|(?P<environment>\\begin\{(?P<name>[a-zA-Z]+\*?)\}.*?\\end\{(?P=name)\})|\\."
-    r"|\$(?P<dollars>(?=\S)(?:\\.|[^$\\\n]|\n(?!\n))+?(?<=\S)| [^$\n]+? )\$(?!\d)",
+    r"|\$(?P<dollars>(?=\S)(?:\\.|[^$`\\\n]|\n(?!\n))+?(?<=\S)| [^$`\n]+? )\$(?!\d)"
+    r"|(?P<amount>\$(?=\d))",
     re.MULTILINE | re.DOTALL,
 )
 SOURCE = re.compile(
@@ -208,7 +209,7 @@ def _on_one_line(match: re.Match[str]) -> str:
     """Markdown would take a line of a formula for a list or a heading, which Jupyter prevents."""
     display = match["display"] or match["bracketed"] or match["environment"]
     if not (tex := display or match["inline"] or match["dollars"]):
-        return match[0]
+        return "&#36;" if match["amount"] else match[0]
     tex = " ".join(re.sub(r"(?<!\\)%.*\n|(?<=\n)[ \t]*>", " ", tex).split())
     return f"$${tex}$$" if display else f"${tex}$"
 

@@ -23,7 +23,9 @@ def _operator(
     def apply(self: "Formula", other: Any) -> "Formula":
         left, right = (literal(other), self) if swapped else (self, literal(other))
         parts = [*left.within(rank + (rank == POWER)), sign, *right.within(rank + 1)]
-        return Formula(parts, _attempt(compute, left.value, right.value), rank)
+        failed = left.value != left.value or right.value != right.value  # NaN is an error
+        value = math.nan if failed else _attempt(compute, left.value, right.value)
+        return Formula(parts, value, rank)
 
     return apply
 
@@ -131,7 +133,9 @@ MAX = function("MAX", lambda *values: max(_numbers(values), default=0))
 SUMPRODUCT = function(
     "SUMPRODUCT", lambda *columns: math.fsum(map(math.prod, zip(*columns, strict=True)))
 )
-IF = function("IF", lambda condition, then, otherwise: then if condition else otherwise)
+IF = function(
+    "IF", lambda test, then, otherwise: test if test != test else then if test else otherwise
+)
 AND = function("AND", lambda *values: all(values))
 OR = function("OR", lambda *values: any(values))
 ABS = function("ABS", abs)
