@@ -39,7 +39,7 @@ def workbook(
         *paragraph(f"Environment: {provenance.versions(run)}."),
         *paragraph(f"To repeat the run: {run['command']}"),
         [],
-        [Cell(name, look="heading") for name in ("What", "SHA-256")],
+        headings(["What", "SHA-256"], right=[]),
         *provenance.hashes(run),
     ]
     answer = _answer(report, json.loads(files["results.json"]), listed)
@@ -70,7 +70,7 @@ def _answer(report: dict[str, Any], stored: dict[str, Any], sheets: list[tuple[s
             cell = Cell(value, number_format([value], unit), "right")
             unit = words.get(unit.partition(".")[0])
             rows.append([about.get("label") or name.capitalize(), cell, Cell(unit, look="right")])
-    rows += [[], [Cell(name, look="heading") for name in ("Sheet", "Holds")]]
+    rows += [[], headings(["Sheet", "Holds"], right=[])]
     rows += [["Inputs", "Every parameter of the run"], *map(list, sheets)]
     return Grid("Answer", rows, [44, 18, 10, 48])
 
@@ -92,9 +92,7 @@ def _inputs(job: Job, live: list[Path]) -> tuple[Grid, list[str]]:
             "answer and the numbered tables are a record of the run: run the study again for those."
         )
     rows: Rows = [[Cell("Inputs", look="title")], *paragraph(note), []]
-    rows.append(
-        [Cell(name, look="heading") for name in ("Input", "Value", "Unit", "Origin", "Key")]
-    )
+    rows.append(headings(["Input", "Value", "Unit", "Origin", "Key"], right=[1]))
     frozen, places, needed = len(rows), {}, {path[0] for path in live}
     for row in job.described:
         if row["key"] in TitleBlock.model_fields or not (row["used"] or row["key"] in needed):
@@ -102,14 +100,20 @@ def _inputs(job: Job, live: list[Path]) -> tuple[Grid, list[str]]:
         for path, value in _leaves(row["value"], (row["key"],)):
             steps = [f"item {n + 1}" if isinstance(n, int) else n for n in path[1:]]
             label = ": ".join([row["meaning"].partition(";")[0], *steps])
-            percent = "%" in row["words"] and isinstance(value, float) and not steps
-            code = number_format([value], "percent") if percent else "General"
-            cell = Cell(value, code, "input" if path in live else "right")
+            percent = "%" in row["words"] and not steps
+            cell = Cell(value, _as_typed(value, percent), "input" if path in live else "right")
             unit = None if isinstance(value, str) or isinstance(row["value"], dict) else row["unit"]
             key = "".join(f"[{n}]" if isinstance(n, int) else f".{n}" for n in path)[1:]
             rows.append([Cell(label, look="wrapped"), cell, unit or None, row["origin"], key])
             places[path] = f"Inputs!$B${len(rows)}"
     return Grid("Inputs", rows, [56, 16, 14, 10, 36], frozen), [places[path] for path in live]
+
+
+def _as_typed(value: Any, percent: bool) -> str:
+    """A format that hides no digit of an input, and few of what may be typed in its place."""
+    if percent:
+        return "0.00##%"
+    return "#,##0.00##" if isinstance(value, float) and abs(value) >= 1000 else "General"
 
 
 def _live(sheet: dict[str, Any], inputs: list[str]) -> Grid:
@@ -134,12 +138,8 @@ def _tables(blocks: Sequence[Block], files: Mapping[str, bytes]) -> Iterator[tup
             exact = block["rows"]
         texts = block.get("text_columns", ()) if "name" in block else ()
         looks = ["right" if side == "right" else "wrapped" for side in block["align"]]
-        rows: Rows = [
-            [
-                Cell(name, look="heading right" if look == "right" else "heading")
-                for name, look in zip(block["columns"], looks, strict=True)
-            ]
-        ]
+        right = [n for n, look in enumerate(looks) if look == "right"]
+        rows: Rows = [headings(block["columns"], right)]
         rows += [
             [_typed("" if n in texts else raw[n], text, looks[n]) for n, text in enumerate(shown)]
             for raw, shown in zip(exact, block["rows"], strict=True)

@@ -21,8 +21,9 @@ import dataclasses
 import functools
 import json
 import os
+import sys
 import textwrap
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Container, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from lccmaint.report.blocks import NUMBERS_ONLY, OUTPUT_FOLDER
@@ -202,8 +203,10 @@ def paragraph(text: str, look: str = "") -> list[list[Any]]:
     return [[Cell(line, look=look)] for line in textwrap.wrap(text, NOTE_WIDTH)]
 
 
-def headings(names: Iterable[str]) -> list[Cell]:
-    return [Cell(name, look="heading right" if n else "heading") for n, name in enumerate(names)]
+def headings(names: Iterable[str], right: Container[int] = range(1, sys.maxsize)) -> list[Cell]:
+    """`right` holds the columns that are aligned right: all but the first, if left out."""
+    looks = {False: "heading", True: "heading right"}
+    return [Cell(name, look=looks[n in right]) for n, name in enumerate(names)]
 
 
 def _as_cell(place: Any) -> Cell:

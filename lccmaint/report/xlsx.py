@@ -20,13 +20,13 @@ MOST_LETTERS = 32_767
 # Font, fill and border, as numbered in `_styles`, and the alignment.
 LOOKS = {
     "": (0, 0, 0, 'vertical="top"'),
-    "right": (0, 0, 0, 'vertical="top" horizontal="right"'),
+    "right": (0, 0, 0, 'vertical="top" horizontal="right" indent="1"'),
     "wrapped": (0, 0, 0, 'vertical="top" wrapText="1"'),
     "title": (1, 0, 0, 'vertical="top"'),
     "bold": (2, 0, 0, 'vertical="top"'),
     "heading": (2, 0, 1, 'wrapText="1"'),
-    "heading right": (2, 0, 1, 'wrapText="1" horizontal="right"'),
-    "input": (3, 2, 0, 'vertical="top"'),
+    "heading right": (2, 0, 1, 'wrapText="1" horizontal="right" indent="1"'),
+    "input": (3, 2, 0, 'vertical="top" horizontal="right" indent="1"'),
 }
 _SPECIAL = re.compile(r'[&<>"\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)')
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "_": "_x005F_", "\r": "&#13;"}

@@ -39,7 +39,7 @@ def test_libreoffice_gives_random_formulas_their_values(tmp_path):
     sheet = openpyxl.load_workbook(tmp_path / "out" / "a.xlsx", data_only=True).active
     assert len(made) > 250
     for each, (value,) in zip(made, sheet.values, strict=True):
-        assert value == pytest.approx(each.value, rel=1e-9, abs=1e-12), each.text()
+        assert value == each.value or math.isclose(value, each.value, abs_tol=1e-12), each.text()
 
 
 def test_python_cannot_branch_on_a_formula():

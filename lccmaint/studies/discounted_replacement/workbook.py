@@ -259,4 +259,4 @@ def _optima(
             least, place = IF(valid, least, STALE), IF(valid, place, STALE)
         cost, interval = (best.annual_cost, best.interval) if listed else (None, None)
         sheet.value(f"Least EAC, {name}{where}", least, "money.2", reported=cost)
-        sheet.value(f"Best interval (years), {name}{where}", place, "number", reported=interval)
+        sheet.value(f"Best interval (years), {name}{where}", place, reported=interval)
