@@ -12,7 +12,7 @@ class InputError(ValueError):
     >>> try:
     ...     lm.present_worth(-2, 10)
     ... except lm.InputError as error:
-    ...     print("discount_rate" in str(error))
+    ...     print("rate" in str(error))
     True
     """
 

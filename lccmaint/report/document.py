@@ -44,7 +44,8 @@ class Report(Writer):
 
     Examples
     --------
-    >>> report = Report({"currency": "€", "cost": 694_706.2})
+    >>> import lccmaint as lm
+    >>> report = lm.Report({"currency": "€", "cost": 694_706.2})
     >>> report.text("{cost:money}, or about {cost:~money}")
     '€694,706, or about €695,000'
     """
@@ -79,6 +80,11 @@ class Report(Writer):
 
         The parameters named in `inputs` follow as a short table, and the notebook's cautions are
         gathered under the answer.
+
+        Parameters
+        ----------
+        *inputs : str
+            The keys of the few parameters that drive the answer.
         """
         self._preview.clear()
         with self._first():
@@ -86,7 +92,15 @@ class Report(Writer):
             self._main_inputs(inputs)
 
     def answer(self, template: str, /, **values: Any) -> None:
-        """The answer, set off so that a manager can stop there, and any caution on defaults."""
+        """The answer, set off so that a manager can stop there, and any caution on defaults.
+
+        Parameters
+        ----------
+        template : str
+            Markdown with fields such as ``{cost:money}``.
+        **values
+            Values for the fields, beside the notebook's variables.
+        """
         self._answer = self._plain(template, values)
         self._prose("answer", template, values)
         if borrowed := self.parameters.borrowed_in_words():
@@ -95,7 +109,17 @@ class Report(Writer):
         self._store_results()
 
     def inputs(self, *keys: str, name: str = "inputs", caption: str = "Inputs.") -> None:
-        """A table of the parameters named, or of all that are used, with where each came from."""
+        """A table of the parameters named, or of all that are used, with where each came from.
+
+        Parameters
+        ----------
+        *keys : str
+            The parameters to show.
+        name : str
+            Its file name in the report folder: letters, digits, _ and -.
+        caption : str
+            A template.
+        """
         rows = [
             row
             for row in self.parameters.describe(self.parameters.model_fields_set)
@@ -119,22 +143,54 @@ class Report(Writer):
     def slider(
         self, draw: Callable[[float], Any], label: str, low: float, high: float, value: float
     ) -> None:
-        """In JupyterLab, a slider from `low` to `high` above the axes that ``draw(x)`` returns."""
+        """In JupyterLab, a slider from `low` to `high` above the axes that ``draw(x)`` returns.
+
+        Parameters
+        ----------
+        draw : callable
+            Takes the slider's value, and returns matplotlib axes.
+        label : str
+            A template.
+        low, high, value : float
+            The slider's range, and where it starts.
+        """
         if not os.environ.get(OUTPUT_FOLDER):
             show_slider(draw, self.text(label), low, high, value)
 
     def applies(self, prefix: str = "") -> bool:
-        """Whether the inputs are the paper's for every claim under this id, or for all claims."""
+        """Whether the inputs are the paper's for every claim under this id, or for all claims.
+
+        Parameters
+        ----------
+        prefix : str, optional
+            A claim's id, or its start up to a full stop.
+        """
         return self._ledger.applies(prefix)
 
     def claim(self, name: str, computed: Any) -> list[Claim]:
-        """Set our value beside the published one. With other inputs the claim drops out."""
+        """Set our value beside the published one. With other inputs the claim drops out.
+
+        Parameters
+        ----------
+        name : str
+            The claim's id in the study's published.yaml.
+        computed : object
+            Our value, or a mapping from rows to values.
+        """
         claims = self._ledger.judge(name, computed)
         self._store_results()
         return claims
 
     def claims(self, *, summary: bool = False, notes: bool = True, name: str = "claims") -> None:
-        """Published against computed, with a score for page 1. An own study has neither."""
+        """Published against computed, with a score for page 1. An own study has neither.
+
+        Parameters
+        ----------
+        summary, notes : bool, optional
+            For the first release's notebooks: count by source; show each claim's note.
+        name : str
+            Its file name in the report folder: letters, digits, _ and -.
+        """
         rows = self._ledger.rows()
         if not self._current:
             dropped = len(self._ledger.entries) > len(self._ledger.applicable)

@@ -25,7 +25,8 @@ class Quantity:
 
     Examples
     --------
-    >>> Quantity(2554.2, "money", "Equivalent annual cost", objective=True).value
+    >>> import lccmaint as lm
+    >>> lm.Quantity(2554.2, "money", "Equivalent annual cost", objective=True).value
     2554.2
     """
 

@@ -29,15 +29,39 @@ class Writer:
         self._numbers: dict[str, list[str]] = {"Table": [], "Figure": []}
 
     def text(self, template: str, /, **values: Any) -> str:
-        """The filled template as plain text, for a label or a table cell."""
+        """The filled template as plain text, for a label or a table cell.
+
+        Parameters
+        ----------
+        template : str
+            Markdown with fields such as ``{cost:money}``.
+        **values
+            Values for the fields, beside the notebook's variables.
+        """
         return self._fill(template, values, markdown=False)
 
     def say(self, template: str, /, **values: Any) -> None:
-        """A paragraph of Markdown."""
+        """A paragraph of Markdown.
+
+        Parameters
+        ----------
+        template : str
+            Markdown with fields such as ``{cost:money}``.
+        **values
+            Values for the fields, beside the notebook's variables.
+        """
         self._prose("prose", template, values)
 
     def warn(self, template: str, /, **values: Any) -> None:
-        """A caution. It goes on the first page, if there is one, and into the results."""
+        """A caution. It goes on the first page, if there is one, and into the results.
+
+        Parameters
+        ----------
+        template : str
+            Markdown with fields such as ``{cost:money}``.
+        **values
+            Values for the fields, beside the notebook's variables.
+        """
         text, earlier = self._plain(template, values), self.results.get("warnings", [])
         if text not in earlier:
             self.record(warnings=[*earlier, text])
@@ -46,7 +70,13 @@ class Writer:
         self._prose("warning", template, values)
 
     def section(self, wanted: bool) -> bool:
-        """Pass `wanted` on. If false, the report drops the heading above and all under it."""
+        """Pass `wanted` on. If false, the report drops the heading above and all under it.
+
+        Parameters
+        ----------
+        wanted : bool
+            Whether the section belongs to this study.
+        """
         if not wanted:
             self._show({"kind": "omit"}, "This section is not part of this study.")
         return wanted
@@ -59,7 +89,21 @@ class Writer:
         formats: tables.Formats | None = None,
         **values: Any,
     ) -> None:
-        """A numbered table, from a DataFrame (without its index), columns, or a list of rows."""
+        """A numbered table, from a DataFrame (without its index), columns, or a list of rows.
+
+        Parameters
+        ----------
+        name : str
+            Its file name in the report folder: letters, digits, _ and -.
+        data : DataFrame, mapping of columns, or list of rows
+            A DataFrame's index is left out.
+        caption : str
+            A template.
+        formats : mapping, optional
+            For each column's heading, a format such as ``money.2``, or one for each row.
+        **values
+            Values for the fields, beside the notebook's variables.
+        """
         columns = _columns(data)
         table = tables.lay_out(columns, formats, self._currency)
         table |= {"label": self._label("Table", name), "caption": self.text(caption, **values)}
@@ -74,7 +118,19 @@ class Writer:
     def values(
         self, name: str, rows: Sequence[tuple[str, Any, str]], caption: str, **values: Any
     ) -> None:
-        """A table of single values, each given as (label, value, format)."""
+        """A table of single values, each given as (label, value, format).
+
+        Parameters
+        ----------
+        name : str
+            Its file name in the report folder: letters, digits, _ and -.
+        rows : sequence of tuple
+            Each row's label, value and format.
+        caption : str
+            A template.
+        **values
+            Values for the fields, beside the notebook's variables.
+        """
         labels, numbers, formats = zip(*rows, strict=True)
         self.table(
             name, {"Quantity": labels, "Value": numbers}, caption, {"Value": formats}, **values
@@ -90,12 +146,36 @@ class Writer:
         height: float = 2.7,
         **options: Any,
     ) -> Any:
-        """Matplotlib axes with these labels, or a flat array of them for several panels."""
+        """Matplotlib axes with these labels, or a flat array of them for several panels.
+
+        Parameters
+        ----------
+        x, y : str, optional
+            Templates for the labels of the axes.
+        rows, columns : int, optional
+            The grid of panels.
+        height : float, optional
+            In inches.
+        **options
+            Passed to matplotlib's ``subplots``.
+        """
         x, y = self.text(x), self.text(y)
         return figures.new_axes(x, y, rows=rows, columns=columns, height=height, **options)
 
     def figure(self, name: str, drawing: Any, caption: str, **values: Any) -> None:
-        """A numbered figure, from a matplotlib figure or any of its axes."""
+        """A numbered figure, from a matplotlib figure or any of its axes.
+
+        Parameters
+        ----------
+        name : str
+            Its file name in the report folder: letters, digits, _ and -.
+        drawing : matplotlib figure or axes
+            What to show.
+        caption : str
+            A template.
+        **values
+            Values for the fields, beside the notebook's variables.
+        """
         block = {"label": self._label("Figure", name), "caption": self.text(caption, **values)}
         if os.environ.get(NUMBERS_ONLY):
             return
@@ -116,14 +196,28 @@ class Writer:
         self._show({"kind": "caption"}, self._plain(words, block), {"text/markdown": markdown})
 
     def export(self, name: str, data: Any) -> None:
-        """Store a list too long to print as ``tables/<name>.csv`` and ``tables/<name>.xlsx``."""
+        """Store a list too long to print as ``tables/<name>.csv`` and ``tables/<name>.xlsx``.
+
+        Parameters
+        ----------
+        name : str
+            Its file name in the report folder: letters, digits, _ and -.
+        data : DataFrame, mapping of columns, or list of rows
+            A DataFrame's index is left out.
+        """
         if os.environ.get(OUTPUT_FOLDER):
             columns = _columns(data)
             self._store(f"tables/{name}.csv", export.csv_bytes(columns))
             self._store(f"tables/{name}.xlsx", export.xlsx_bytes(columns))
 
     def record(self, **results: Any) -> None:
-        """Keep unrounded numbers for results.json. A `Quantity` among them keeps its unit too."""
+        """Keep unrounded numbers for results.json. A `Quantity` among them keeps its unit too.
+
+        Parameters
+        ----------
+        **results
+            Numbers, text, arrays, result objects, or mappings of these. A sweep compares `headline`.
+        """
         self.results |= export.plain(separate(results, self._units))
         self._store_results()
 

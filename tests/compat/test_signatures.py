@@ -13,7 +13,11 @@ OBJECTS = [path for path in RELEASED if "." not in path.partition(":")[2]]
 
 
 def accepts(now, before):
-    """Whether each call that fitted `before` fits `now`, and means the same."""
+    """Whether each call that fitted `before` fits `now`, and means the same.
+
+    A required argument may gain a default.
+    """
+    now = [text.partition("=")[0] if text.partition("=")[0] in before else text for text in now]
     positional = [text for text in before if text.startswith("POSITIONAL")]
     added = [text for text in now if text not in before]
     return (

@@ -84,9 +84,10 @@ class Fleet(Fixed):
 
     Examples
     --------
-    >>> fleet = Fleet(20, offered_load=15.25, mean_usage=14_487, purchase_price=10_000,
-    ...               operating_cost=lambda u, total: 0.005 * u**0.5 * total**0.7,
-    ...               discount_rate=0.1)
+    >>> import lccmaint as lm
+    >>> fleet = lm.Fleet(20, offered_load=15.25, mean_usage=14_487, purchase_price=10_000,
+    ...                  operating_cost=lambda u, total: 0.005 * u**0.5 * total**0.7,
+    ...                  discount_rate=0.1)
     >>> fleet.optimum().age_standard, fleet.optimum(practice="random").age_standard
     (11, 13)
     """

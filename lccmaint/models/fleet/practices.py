@@ -70,8 +70,9 @@ def cheaper_practice(
 
     Examples
     --------
+    >>> import lccmaint as lm
     >>> pair = lm.Fleet(2, usage_by_rank=[7, 3], purchase_price=0, operating_cost=max)
-    >>> cheaper_practice([pair.usage(4)], "annual", "concave", 0.1)
+    >>> lm.cheaper_practice([pair.usage(4)], "annual", "concave", 0.1)
     'newest first'
     """
     excess = np.concatenate([newest_first_excess(u, basis, shape, discount_rate) for u in usages])
@@ -115,8 +116,9 @@ def cost_per_usage(fleet: Fleet, usage_from: int) -> CostPerUsage:
 
     Examples
     --------
+    >>> import lccmaint as lm
     >>> pair = lm.Fleet(2, usage_by_rank=[7, 3], purchase_price=70, operating_cost=lambda u, U: 0)
-    >>> cost_per_usage(pair, 2).one_life
+    >>> lm.cost_per_usage(pair, 2).one_life
     array([10.,  7.])
     """
     observed = fleet.usage(usage_from)

@@ -74,7 +74,8 @@ def simulate_fleet(
 
     Examples
     --------
-    >>> simulate_fleet([1, 1], offered_load=1, requests=20_000).utilisation.round(1)
+    >>> import lccmaint as lm
+    >>> lm.simulate_fleet([1, 1], offered_load=1, requests=20_000).utilisation.round(1)
     array([0.5, 0.3])
     """
     sizes = [checks.whole_number("cohorts", size, least=0) for size in cohorts]
