@@ -101,7 +101,7 @@ class OwnAges(Table):
         """
         ages, design = self.best.interval, self.fit.design
         if ages.size <= _MOST_BARS:
-            ax, rows = axes(ax, "Best replacement age", ""), np.arange(ages.size)
+            ax, rows = axes(ax, "Best age", ""), np.arange(ages.size)
             bars = ax.barh(rows, np.where(np.isinf(ages), 0, ages), 0.6, label="Own best age")
             ax.bar_label(bars, [f" {x:.3g}" if x < np.inf else " run to failure" for x in ages])
             ax.set_yticks(rows, [self.label(row) for row in rows])
@@ -113,7 +113,7 @@ class OwnAges(Table):
             numbers = [name for name in self.groups if name not in design.levels]
             key = max(numbers, key=lambda n: effect[n] * abs(self.fit.coefficients[n]), default="")
             x = self.groups[key].to_numpy() if key else self.policy.lifetime.median()
-            ax = axes(ax, key or "Median life", "Best replacement age")
+            ax = axes(ax, key or "Median life", "Best age")
             shown = np.unique(np.linspace(0, ages.size - 1, _MOST_POINTS).astype(int))
             kind = next((name for name, all_ in design.levels.items() if len(all_) <= 5), None)
             kinds = self.groups[kind].to_numpy()[shown] if kind else np.full(shown.size, "")

@@ -1,6 +1,8 @@
 """What any report says about records that it read and a lifetime that it fitted to them."""
 
 import math
+import re
+from typing import Any
 
 import numpy as np
 from scipy import special
@@ -18,6 +20,11 @@ __all__ = ["FEW_FAILURES", "advice", "describe_fit", "family_name", "in_years", 
 FEW_FAILURES = 10
 _FEW_IN_A_GROUP = 5
 _MOST_INFLATION = 10
+_NO_FAILURE = re.compile(
+    r"\W*|0|ok|good|fine|no|none|n/?a|intact|unfailed|sold|(no|not|still) .*"
+    r"|(planned|prevent|schedul|remov|replac|retir|decommis|upgrad|obsole).*",
+    re.IGNORECASE,
+)
 
 
 def in_years(parameter: str) -> bool:
@@ -83,18 +90,18 @@ def show_effects(
         for label in (
             [f"{key}: {each}, against {design.levels[key][0]}" for each in design.levels[key][1:]]
             if key in design.levels
-            else [f"{key}, for each unit more"]
+            else [f"{key}, per unit"]
         )
     ]
     table = {"Covariate": labels, "Coefficient": effects["coefficient"]}
     for key in ("time_ratio", "hazard_ratio"):
         if key in effects:
             title = key.replace("_", " ").capitalize()
-            ends = zip(effects[f"{key}_lower"], effects[f"{key}_upper"], strict=True)
-            table[title] = [_ratio(value) for value in effects[key]]
-            table[f"{title}, interval"] = [f"{_ratio(low)} to {_ratio(high)}" for low, high in ends]
-    table["p-value"] = effects["p_value"]
-    formats = {"Coefficient": ".4g", "p-value": "number.3"}
+            rows = [_ratios(row) for row in effects.filter(like=key).to_numpy()]
+            table[title] = [row[0] for row in rows]
+            table[f"{title}, interval"] = [f"{low} to {high}" for _, low, high in rows]
+    table["p-value"] = [f"{x:.3f}" if x >= 0.001 else "< 0.001" for x in effects["p_value"]]
+    formats = {"Coefficient": ".4g"}
     caption = (
         "Effects of the covariates in {file}, with {level:percent} confidence intervals. The "
         "coefficient is on the logarithm of life. A time ratio multiplies the life"
@@ -154,10 +161,11 @@ def warn_of_weak_fit(report: Report, file: str, fit: LifetimeFit) -> None:
     if (unseen := unit.lifetime.sf(unit.sample.oldest)) > 0.5:
         report.warn(
             "**Most of the life is extrapolated.** By the fit to {file}, {unseen:percent} of units "
-            "outlive the oldest age observed, {oldest:years}. The MTTF, and with it the cost of "
-            "running to failure, rests on the choice of distribution.",
+            "outlive the oldest age observed, {oldest:years}{note}. The MTTF, and with it the cost "
+            "of running to failure, rests on the choice of distribution.",
             file=file,
             unseen=unseen,
+            note=" when converted to the typical unit" * (unit is not fit),
             oldest=unit.sample.oldest,
         )
     if (negative := unit.lifetime.cdf(0)) > 0.01:
@@ -208,6 +216,12 @@ def _failures_by_group(fit: LifetimeFit) -> dict[str, float]:
 
 
 def _remark_on_modes(report: Report, fit: ModesFit) -> None:
+    if doubtful := [name for name in fit.modes if _NO_FAILURE.fullmatch(name)]:
+        report.warn(
+            "**Some failure modes do not sound like failures:** {doubtful}. If those units had "
+            "not failed, mark them as censored under `events`.",
+            doubtful=doubtful,
+        )
     flat = [name for name, x in fit.modes.items() if x.known and x.parameters["shape"] == 1]
     if lone := [name for name in flat if fit.modes[name].sample.failures == 1]:
         report.say(
@@ -222,7 +236,9 @@ def _remark_on_modes(report: Report, fit: ModesFit) -> None:
         )
 
 
-def _ratio(value: float) -> str:
-    """With enough digits to tell a ratio from one, whatever the covariate's scale."""
-    digits = 3 - int(np.log10(np.clip(abs(value - 1), 1e-9, 1)))
-    return f"{value:.{digits}g}"
+def _ratios(values: Any) -> list[str]:
+    """A ratio and its limits, with the digits that tell them apart at any scale of covariate."""
+    with np.errstate(all="ignore"):
+        width = np.nan_to_num(np.log(values[2] / values[1]), nan=1)
+    digits = 3 - int(np.log10(np.clip(width, 1e-9, 1)))
+    return [f"{value:#.{digits}g}".rstrip(".") if value < np.inf else "∞" for value in values]

@@ -7,8 +7,10 @@ from pytest import approx
 from scipy import integrate, stats
 from spread import seeds
 
+import lccmaint as lm
 from lccmaint.core.families import FREEZE
 from lccmaint.errors import InputError
+from lccmaint.report.fitting import warn_of_weak_fit
 from lccmaint.report.schemas import schema_for
 from lccmaint.shipped import PARAMS
 
@@ -56,7 +58,7 @@ def test_the_example_against_quadrature(run_notebook):
     assert results["headline"]["annual_cost"] == approx(0.04 / np.log(1.04) * least)
     assert run.answer.startswith("Inspect every 1.9")
     assert "replace at an age of 7.9 years**. That costs **€2,074 a year" in run.first_page
-    assert "For all 70 assets, the change from that age saves €54,500 a year" in run.first_page
+    assert "For all 70 assets, the best age saves €54,500 a year over today's" in run.first_page
     assert "with the first purchase excluded" in run.first_page
     assert results["headline"]["least_annual_cost"] < results["headline"]["annual_cost"]
     assert "warnings" not in results
@@ -321,3 +323,10 @@ def test_keys_that_cannot_be_honoured_are_refused(notebook, keys, message):
     lifetime = {"records": "example:fan_lives.csv", **keys}
     with pytest.raises(InputError, match=message):
         schema_for(notebook).read(COSTS | {"lifetime": lifetime})
+
+
+def test_a_mode_that_sounds_like_a_survivor_is_questioned():
+    report = lm.Report({})
+    fit = lm.fit_lifetime([3, 5, 6, 8, 9], modes=["wear", "OK", "wear", "OK", "wear"])
+    warn_of_weak_fit(report, "lives.csv", fit)
+    assert "do not sound like failures: OK" in report.results["warnings"][1]

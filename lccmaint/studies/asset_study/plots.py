@@ -36,7 +36,7 @@ def probability(report: Report, fit: LifetimeFit, level: float) -> Any:
 def own_ages(report: Report, own: OwnAges) -> Any:
     ax = own.plot(report.axes(height=2.3))
     for axis in (ax.xaxis, ax.yaxis):
-        if axis.get_label_text() in ("Best replacement age", "Median life"):
+        if axis.get_label_text() in ("Best age", "Median life"):
             axis.set_label_text(f"{axis.get_label_text()} (years)")
     return ax
 

@@ -38,9 +38,9 @@ def answer(
         words += " Today's age of {p.current_interval:~years} costs {today:~money}."
     total = p.assets * ((today or never) - cost)
     if p.assets > 1 and total > 1e-3 * p.assets * cost:
-        against = "that age" if today else "running to failure"
-        words += " For all {p.assets:count} assets, the change from " + against
-        words += " saves {total:~money} a year."
+        words += " For all {p.assets:count} assets, the best "
+        words += "ages save" if own else "age saves" if np.isfinite(age) else "policy saves"
+        words += " {total:~money} a year over " + ("today's." if today else "running to failure.")
     if _cautions(report, decision, own):
         words += " **This is provisional:** see the cautions."
     values: dict[str, Any] = {"age": age, "cost": cost, "never": never, "today": today}
@@ -54,14 +54,12 @@ def answer(
         ]
         values |= {"named": "; ".join(named), "ages": np.sort(ages[np.isfinite(ages)])}
         values |= {"oldest": ages[np.isfinite(ages)].max(initial=0), "saved": single - cost}
-        values |= {"one": fitting.advice(report, own.one_age), "share": 1 - cost / single}
+        values |= {"one": own.one_age, "share": 1 - cost / single}
         values |= {"left": own.units[np.isinf(ages)].sum() / own.units.sum()}
     basis = common.annual_cost_basis(report, p.discount_rate, first_purchase=False)
     with report.first_page(*MAIN_INPUTS):
         report.answer(words, p=p, inspection=inspection, **values)
-        report.say(
-            "{sure} {basis}", sure=_confidence(report, records, decision, bool(own)), basis=basis
-        )
+        report.say("{sure} {basis}", sure=_confidence(report, records, decision, own), basis=basis)
         if own:
             report.figure("answer", plots.own_ages(report, own), "The best replacement ages.")
         else:
@@ -114,20 +112,26 @@ def _own_ages(own: OwnAges) -> str:
         words = "**Replace each asset at its own age, from {ages[0]:~years} to {oldest:~years}.**"
         words += " The other {left:percent} should run to failure." * bool(never.any())
     words += " This costs **{cost:~money} a year** for the average asset"
+    rule = "running all to failure"
+    if np.isfinite(own.one_age):
+        rule = "the best single age for all, {one:~years}"
     if own.annual_cost(own.one_age) < 1.001 * own.annual_cost():
-        return words + ". One rule for all ({one}) costs within 0.1 % of that."
-    return (
-        f"{words}, which saves {{saved:~money}} ({{share:percent}}) over the best single rule for "
-        "all ({one})."
-    )
+        return f"{words}. That is less than 0.1 % cheaper than {rule}."
+    return f"{words}, which saves {{saved:~money}} ({{share:percent}}) over {rule}."
 
 
-def _confidence(report: Report, records: Records, decision: AgeDecision, typical: bool) -> str:
+def _confidence(
+    report: Report, records: Records, decision: AgeDecision, own: OwnAges | None
+) -> str:
+    typical = own.fit.design.in_words(own.fit.typical) if own else ""
     p, sample = report.parameters, records.sample
     (youngest, oldest), flat = decision.age_interval(), decision.near_optimal()
     words = "This rests on {sample.failures:count} failure" + "s" * (sample.failures > 1)
     words += " among {sample.units:count} unit" + "s" * (sample.units > 1) + ". "
-    sure = "With {p.confidence:percent} confidence, " + "for the typical unit " * typical
+    sure = "With {p.confidence:percent} confidence, "
+    if typical:
+        words += "The typical unit has {typical}. "
+        sure += "for that unit "
     if decision.fit.distribution == "exponential":
         words += (
             "An exponential life does not wear out, so under it no planned age pays, whatever the "
@@ -140,7 +144,7 @@ def _confidence(report: Report, records: Records, decision: AgeDecision, typical
     else:
         words += (
             "The {p.confidence:percent} confidence interval of the "
-            + "typical unit's " * typical
+            + "typical unit's " * bool(typical)
             + "best age is {youngest:~years} to {oldest:~years}."
         )
     if np.isfinite(decision.best.interval) and not typical:
@@ -148,7 +152,8 @@ def _confidence(report: Report, records: Records, decision: AgeDecision, typical
         words += f" Any age from {{flat[0]:~years}} {end} costs within 1 % of the best age."
     if p.current_interval and youngest <= p.current_interval <= oldest and not typical:
         words += " The records cannot rule out that today's age is the best."
-    return report.text(words, p=p, sample=sample, youngest=youngest, oldest=oldest, flat=flat)
+    limits = {"youngest": youngest, "oldest": oldest, "flat": flat}
+    return report.text(words, p=p, sample=sample, typical=typical, **limits)
 
 
 def _cautions(report: Report, decision: AgeDecision, own: OwnAges | None) -> bool:
@@ -168,11 +173,13 @@ def _cautions(report: Report, decision: AgeDecision, own: OwnAges | None) -> boo
             "the recommendation could cost {excess} more than the true optimum.",
             excess=report.text("{x:percent}", x=regret) if regret < 10 else "many times",
         )
-    if beyond := sample.oldest < age < np.inf:
+    oldest, ages = (own.fit.sample.oldest, own.best.interval) if own else (sample.oldest, age)
+    if beyond := bool(np.any((oldest < ages) & np.isfinite(ages))):
         report.warn(
-            f"**The {whose}optimum lies beyond the oldest age observed**, {{x:years}}. It is an "
-            "extrapolation, so fit again as the assets grow older.",
-            x=sample.oldest,
+            ("**Some best ages lie" if own else "**The optimum lies")
+            + " beyond the oldest age observed**, {x:years}. That is an extrapolation, so fit "
+            "again as the assets grow older.",
+            x=oldest,
         )
     if age < sample.entry.min():
         report.warn(
