@@ -98,7 +98,9 @@ def _inputs(job: Job, live: list[Path]) -> tuple[Grid, list[str]]:
         if row["key"] in TitleBlock.model_fields or not (row["used"] or row["key"] in needed):
             continue
         for path, value in _leaves(row["value"], (row["key"],)):
-            steps = [f"item {n + 1}" if isinstance(n, int) else n for n in path[1:]]
+            steps = [
+                f"item {n + 1}" if isinstance(n, int) else n.replace("_", " ") for n in path[1:]
+            ]
             label = ": ".join([row["meaning"].partition(";")[0], *steps])
             percent = "%" in row["words"] and not steps
             cell = Cell(value, _as_typed(value, percent), "input" if path in live else "right")

@@ -40,6 +40,7 @@ FORMULAS = "workbook/formulas.json"
 NO_WORKBOOK = "LCCMAINT_NO_WORKBOOK"
 OWN_SHEETS = ("Answer", "Inputs", "Provenance")
 NOTE_WIDTH = 120
+TRUTH = '"TRUE";"TRUE";"FALSE"'  # or LibreOffice shows 1 and 0
 
 
 @dataclasses.dataclass(eq=False)
@@ -221,4 +222,5 @@ def _as_cell(place: Any) -> Cell:
         return sheet + first.name + (f":{last.name}" if last else "")
 
     formula = place.content.text(address) if isinstance(place.content, Formula) else ""
-    return Cell(place.value, place.format, "right" if place.column else "", formula)
+    code = TRUTH if isinstance(place.value, bool) else place.format
+    return Cell(place.value, code, "right" if place.column else "", formula)

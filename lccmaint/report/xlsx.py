@@ -8,6 +8,7 @@ import functools
 import io
 import math
 import re
+import textwrap
 import zipfile
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -28,6 +29,7 @@ LOOKS = {
     "heading right": (2, 0, 1, 'wrapText="1" horizontal="right" indent="1"'),
     "input": (3, 2, 0, 'vertical="top" horizontal="right" indent="1"'),
 }
+TALL = ("title", "wrapped", "heading", "heading right")
 _SPECIAL = re.compile(r'[&<>"\0-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)')
 _ESCAPES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;", "_": "_x005F_", "\r": "&#13;"}
 
@@ -122,7 +124,7 @@ def _sheet(grid: Grid, styles: dict[tuple[str, str], int]) -> str:
             for column, cell in enumerate(row)
             if cell is not None
         )
-        rows.append(f'<row r="{number}">{"".join(cells)}</row>')
+        rows.append(f'<row r="{number}"{_height(row, grid.widths)}>{"".join(cells)}</row>')
     pane = f'<pane ySplit="{grid.frozen}" topLeftCell="A{grid.frozen + 1}" state="frozen"/>'
     columns = "".join(
         f'<col min="{n}" max="{n}" width="{width:.0f}" customWidth="1"/>'
@@ -134,6 +136,17 @@ def _sheet(grid: Grid, styles: dict[tuple[str, str], int]) -> str:
         f"<cols>{columns}</cols><sheetData>{''.join(rows)}</sheetData>"
         '<pageSetup orientation="landscape" fitToHeight="0"/></worksheet>'
     )
+
+
+def _height(row: Sequence[Any], widths: Sequence[float]) -> str:
+    """Room for a title or for wrapped text, which not every viewer makes by itself."""
+    lines = [
+        1.4 if cell.look == "title" else len(textwrap.wrap(cell.value, max(1, int(width) - 2)))
+        for cell, width in zip(row, widths, strict=False)
+        if type(cell) is Cell and cell.look in TALL and isinstance(cell.value, str)
+    ]
+    most = max(lines, default=1)
+    return f' ht="{min(15 * most, 400):.0f}" customHeight="1"' if most > 1 else ""
 
 
 def _cell(place: str, value: Any, styles: dict[tuple[str, str], int]) -> str:
