@@ -72,9 +72,11 @@ def common_shape(**shapes: tuple[int, ...]) -> tuple[int, ...]:
 
 def pick(value: ArrayLike, shape: tuple[int, ...], index: Any) -> Any:
     """The entries at a flat index once `value` is broadcast to `shape`; one number stays one."""
-    if isinstance(value, np.ndarray) and value.ndim == 1 and value.shape == shape:
-        return value[index]
-    return np.broadcast_to(value, shape).flat[index] if np.ndim(value) else value
+    own = value.shape if isinstance(value, np.ndarray | np.generic) else np.shape(value)
+    if not own:
+        return value
+    whole = np.asarray(value) if own == shape else np.broadcast_to(value, shape)
+    return whole[index] if whole.ndim == 1 else whole.flat[index]
 
 
 def plain(value: ArrayLike) -> Any:

@@ -112,7 +112,7 @@ class AgeReplacement(ReplacementPolicy):
             intervals, levels = age_batch.invert_condition(self._life, self._r, self._tables, ratio)
         else:
             intervals, levels = super()._search_many()
-            for index in age_batch.blocks(ratio.size):
+            for index in age_batch.blocks(ratio.size, age_batch.SOLVED_AT_ONCE):
                 life, r = self._life.take(shape, index), pick(self._r, shape, index)
                 intervals[index], levels[index] = age_batch.solve_condition(life, r, ratio[index])
         rates = extra * levels

@@ -25,16 +25,18 @@ _MONOTONE |= {"gumbel_l", "gompertz"}
 _SIMPLE = _MONOTONE | {"lognorm", "fisk", "logistic", "gamma_process"}
 
 _LOG_ODDS = np.array([-24, -16, -11, -8, -6, -4.5, -3.5, *np.arange(-2.5, 3), 4, 6, 9, 13, 18, 25])
+_USUAL_LOG_ODDS = _LOG_ODDS[4:12]  # Most optima lie here, so this short table is tried first.
 _BLOCK = 2048
+SOLVED_AT_ONCE = 4 * _BLOCK  # Newton steps need fewer values for each asset than integrals do.
 _LONGEST_STEP = 0.4
 
 Tables = Callable[[FloatArray], tuple[FloatArray, FloatArray]]
 """D and A at each age."""
 
 
-def blocks(size: int) -> list[Any]:
+def blocks(size: int, most: int = _BLOCK) -> list[Any]:
     """Flat indices in pieces small enough to stay in the processor's cache."""
-    return [np.arange(start, min(start + _BLOCK, size)) for start in range(0, size, _BLOCK)]
+    return [np.arange(start, min(start + most, size)) for start in range(0, size, most)]
 
 
 def invert_condition(
@@ -68,7 +70,11 @@ def solve_condition(life: Lifetime, r: Any, ratio: FloatArray) -> tuple[FloatArr
     if life.family not in _SIMPLE:
         return intervals, levels
     with np.errstate(all="ignore"):
-        age = _first_guess(life, r, ratio)
+        age = _first_guess(life, r, ratio, _USUAL_LOG_ODDS)
+        if (rare := np.flatnonzero(~np.isfinite(age) & np.isfinite(ratio))).size:
+            age[rare] = _first_guess(
+                life.take(shape, rare), pick(r, shape, rare), ratio[rare], _LOG_ODDS
+            )
         intervals[np.isinf(age)] = np.inf
         index = np.flatnonzero(np.isfinite(age))
         age, known = age[index], np.full((2, index.size), np.nan)
@@ -76,16 +82,17 @@ def solve_condition(life: Lifetime, r: Any, ratio: FloatArray) -> tuple[FloatArr
             if not index.size:
                 break
             part, rate = life.take(shape, index), pick(r, shape, index)
-            if (new := np.flatnonzero(np.isnan(known[1]))).size:
-                chosen = index[new]
-                known[:, new] = integrals(
-                    life.take(shape, chosen), pick(r, shape, chosen), age[new]
-                )
+            missing = np.flatnonzero(np.isnan(known[1]))
+            for new in (missing[piece] for piece in blocks(missing.size)):
+                some = part.take(index.shape, new)
+                known[:, new] = integrals(some, pick(rate, index.shape, new), age[new])
             failures, length = known
-            ended = failures + discount(rate, age) * part.sf(age)
+            near = np.outer([1, 1 + 1e-7], age)
+            surviving = part.sf(near)
+            ended = failures + discount(rate, age) * surviving[0]
             level = (failures + ratio[index] * ended) / length
             target = (failures + ratio[index]) / length
-            hazard, later = part.hazard(np.outer([1, 1 + 1e-7], age))
+            hazard, later = part.pdf(near) / surviving
             slope = np.log(later / hazard) / 1e-7
             step = np.log(target / hazard) / slope
             last, age = age, age * np.exp(np.clip(step, -1, 1))
@@ -126,11 +133,18 @@ def integrals(life: Lifetime, r: Any, ages: FloatArray) -> tuple[FloatArray, Flo
     for order in (14, 20, 32, 56, 100):
         nodes, weights = gauss(0.0, 1.0, order)
         rate = pick(r, shape, index)
-        beyond = np.expm1(np.outer(nodes**2, reach[index])) * unit[index]
-        times = start[index] + beyond
-        density = np.exp(-rate * times) * (beyond + unit[index])
-        failed = density * life.take(shape, index).cdf(times)
-        sums = (2 * nodes * weights) @ np.stack([failed, density - failed]) * reach[index]
+        # In place, because new arrays of this size cost as much as the arithmetic.
+        times = np.expm1(np.outer(nodes**2, reach[index]))
+        density = times + 1
+        times *= unit[index]
+        times += start[index]
+        failed = life.take(shape, index).cdf(times)
+        times *= -rate
+        density *= np.exp(times, out=times)
+        failed *= density
+        density -= failed
+        sums = np.array([(2 * nodes * weights) @ x for x in (failed, density)])
+        sums *= reach[index] * unit[index]
         agreed = (np.abs(sums - previous) <= 1e-9 * sums).all(axis=0)
         result[:, index[agreed]] = sums[:, agreed]
         index, previous = index[~agreed], sums[:, ~agreed]
@@ -144,8 +158,11 @@ def integrals(life: Lifetime, r: Any, ages: FloatArray) -> tuple[FloatArray, Flo
 def _between(life: Lifetime, r: Any, start: FloatArray, end: FloatArray) -> FloatArray:
     """What D and A gain from one age to another that is close to it."""
     times, weights = gauss(start, end, 4)
-    weights *= np.exp(-r * times)
-    return np.array([(weights * f(times)).sum(axis=0) for f in (life.pdf, life.sf)])
+    times = np.vstack([times, start, end])
+    worth = np.exp(-r * times)
+    failed = worth * life.cdf(times)
+    total, lost = (np.einsum("ij,ij->j", weights, x[:-2]) for x in (worth, failed))
+    return np.array([failed[-1] - failed[-2] + r * lost, total - lost])
 
 
 def _condition_table(life: Lifetime, r: float, tables: Tables, ratio: FloatArray) -> FloatArray:
@@ -182,9 +199,9 @@ def _condition_table(life: Lifetime, r: float, tables: Tables, ratio: FloatArray
     return table
 
 
-def _first_guess(life: Lifetime, r: Any, ratio: FloatArray) -> FloatArray:
+def _first_guess(life: Lifetime, r: Any, ratio: FloatArray, odds: FloatArray) -> FloatArray:
     """Where a rough φ rises through ρ; infinite if it surely never does, NaN if unclear."""
-    failed, surviving = special.expit(_LOG_ODDS)[:, None], special.expit(-_LOG_ODDS)[:, None]
+    failed, surviving = special.expit(odds)[:, None], special.expit(-odds)[:, None]
     ages = np.broadcast_to(life.ppf(failed), (failed.size, ratio.size))
     hazard = life.pdf(ages) / surviving
     served = np.diff(annuity(r, ages), axis=0, prepend=0.0)
