@@ -76,7 +76,7 @@ def replacement_age(
     >>> fit = lm.fit_repairs(lm.RepairHistory([5, 7, 8, 9, 9.5], end=10))
     >>> best = lm.replacement_age(fit, replacement_cost=9_000, repair_cost=1_000)
     >>> round(best.lower, 1), round(best.interval, 1), round(best.upper, 1)
-    (7.0, 9.1, 17.5)
+    (6.9, 9.1, 21.6)
     """
     costs = {"replacement_cost": replacement_cost, "discount_rate": discount_rate}
     policy = fit.policy(repair_cost=repair_cost, **costs)
@@ -189,7 +189,7 @@ def forecast_repairs(
     >>> import lccmaint as lm
     >>> fit = lm.fit_repairs(lm.RepairHistory([5, 7, 8, 9, 9.5], end=10))
     >>> round(lm.forecast_repairs(fit, 1_000).total_cost)
-    1973
+    1978
     """
     history, price, period = fit.history, _price(repair_cost), positive_amount("period", period)
     last = np.zeros(history.assets)

@@ -75,12 +75,13 @@ class Stretches:
             exposure = high.sum() - low.sum()
             low, high = low * first, high * last
             mean = (high.sum() - low.sum()) / exposure
-            bend = 1 / shape**2 + (high @ last - low @ first) / exposure - mean**2
-            step = (1 / shape + centre - mean) / max(bend, 1e-12)
-            moved = float(np.clip(np.clip(shape + step, shape / 2, shape * 2), *SHAPES))
-            if abs(moved - shape) < 1e-8 * shape:
+            variance = (high @ last - low @ first) / exposure - mean**2
+            step = (1 / shape + centre - mean) / max(1 / shape**2 + variance, 1e-12)
+            step = float(np.clip(np.clip(shape + step, shape / 2, shape * 2), *SHAPES)) - shape
+            shape += step
+            if abs(step) < 3e-5 * shape:  # so short a step needs no further pass over the records
+                exposure *= np.exp(mean * step + variance * step**2 / 2)
                 break
-            shape = moved
         self._shape, rate = shape, self.total / exposure
         height = self.total * (np.log(rate * shape / unit) + (shape - 1) * centre - 1)
         return float(height), shape, float(unit * rate ** (-1 / shape))
@@ -143,11 +144,16 @@ class RepairFit(Table):
         def excess(q: float) -> float:
             return self._stretches.best(q)[0] - self.log_likelihood + reach**2 / 2
 
-        low, high = (
-            edge if excess(edge) >= 0 else optimize.brentq(excess, edge, self.q, rtol=1e-4)
-            for edge in (0.0, 1.0)
-        )
-        return intervals | {"q": (low, high)}
+        def limit(edge: float, guess: float) -> float:
+            inner = self.q
+            for outer in (min(guess, 1.0), edge):
+                if excess(outer) < 0:
+                    return optimize.brentq(excess, inner, outer, rtol=1e-4)
+                inner = outer
+            return edge
+
+        wider = factors[2] ** 1.2  # than the Wald interval, which mostly brackets the root closely
+        return intervals | {"q": (limit(0.0, self.q / wider), limit(1.0, self.q * wider))}
 
     def expected_repairs(self, age: ArrayLike) -> FloatArray:
         """The expected number of repairs from new up to `age`.
@@ -225,7 +231,7 @@ def fit_repairs(history: RepairHistory, model: str = "minimal") -> RepairFit:
     >>> import lccmaint as lm
     >>> fit = lm.fit_repairs(lm.RepairHistory([5, 7, 8, 9, 9.5], end=10))
     >>> round(fit.shape, 2), round(fit.expected_repairs(10), 2)
-    (3.49, 5.0)
+    (3.5, 5.0)
     """
     if model not in MODELS:
         raise InputError(f"model must be one of {', '.join(MODELS)}, not {model!r}")

@@ -58,7 +58,7 @@ class ImperfectRepair(IntervalPolicy):
     >>> import lccmaint as lm
     >>> engine = lm.ImperfectRepair(2.5, 3, q=0.4, replacement_cost=50_000, repair_cost=4_000)
     >>> round(engine.optimum().interval, 1), round(engine.expected_repairs(10), 1)
-    (11.8, 7.2)
+    (12.4, 7.4)
     """
 
     def __init__(

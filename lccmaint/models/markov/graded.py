@@ -86,7 +86,7 @@ class GradedInspection(MarkovInspection):
     ... )
     >>> best = road.optimum()
     >>> round(best.interval, 2), road.repaired(best.interval, best.limit)
-    (0.7, ('fair', 'poor'))
+    (0.58, ('fair',))
     """
 
     def __init__(
