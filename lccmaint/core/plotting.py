@@ -54,7 +54,8 @@ def cost_curve(
     if not drawn.size:
         return ax
     least = drawn.min()
-    top = min(drawn.max(), least + 1.5 * abs(least)) if least else np.median(drawn)
+    foot = np.min(costs, initial=drawn.max())  # above the least, if never acting is best
+    top = min(drawn.max(), foot + 1.5 * abs(foot)) if least else np.median(drawn)
     if never <= least + 4 * abs(least):
         top = max(top, never)
         ax.axhline(never, color=colour, linestyle=":", linewidth=1)

@@ -168,7 +168,8 @@ class IntervalPolicy(Fixed, ABC):
         best, longest = self.optimum(), getattr(self, "longest", np.inf)
         if np.ndim(best.interval):
             raise InputError("plot needs a single asset, but this model has arrays of inputs")
-        x = intervals_around(best.interval, float(np.median(self._grid())), longest)
+        typical = self._life.median if hasattr(self, "_life") else np.median(self._grid())
+        x = intervals_around(best.interval, float(typical), longest)
         return cost_curve(
             axes(ax, "Interval", EAC),
             x,

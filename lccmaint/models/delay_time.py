@@ -63,16 +63,16 @@ class DelayTime(IntervalPolicy):
         discount_rate: float = 0.0,
     ) -> None:
         super().__init__(amount("discount_rate", discount_rate))
-        self._delay = Lifetime(delay, "delay").single()
-        self.delay = self._delay.frozen
+        self._life = Lifetime(delay, "delay").single()
+        self.delay = self._life.frozen
         self.defect_rate = amount("defect_rate", defect_rate)
         self.inspection_cost = amount("inspection_cost", inspection_cost)
         self.failure_cost = amount("failure_cost", failure_cost)
         self.repair_cost = amount("repair_cost", repair_cost)
-        self._pending = self._delay.discounted_survival(0)
+        self._pending = self._life.discounted_survival(0)
         self._matured = Antiderivative(
-            lambda t: discount(self._r, t) * self._delay.cdf(t),
-            self._delay.discounted_knots(self._r),
+            lambda t: discount(self._r, t) * self._life.cdf(t),
+            self._life.discounted_knots(self._r),
         )
 
     def _cycle(self, interval: FloatArray) -> Cycle:
@@ -91,7 +91,7 @@ class DelayTime(IntervalPolicy):
         if self.inspection_cost or self.repair_cost or not self._never():
             return super()._search()
         # Free inspection and repair prevent all failures if the interval is the least delay.
-        return Optimum(float(self._delay.lower), 0.0)
+        return Optimum(float(self._life.lower), 0.0)
 
     def _grid(self) -> FloatArray:
-        return self._delay.grid()
+        return self._life.grid()

@@ -90,7 +90,7 @@ def test_a_stepwise_annual_cost_needs_a_whole_step():
 def test_a_plot_shows_the_optimum_at_the_foot_of_its_curve(model):
     ax, best = drawn(model), model.optimum()
     least, (low, high) = best.equivalent_annual_cost, ax.get_ylim()
-    assert low < least < high
+    assert low < least < high and ax.lines[0].get_ydata().min() < high
     assert ax.lines[0].get_ydata().min() >= least * (1 - 1e-7)
     if best.interval < np.inf:
         assert ax.lines[0].get_ydata().min() == pytest.approx(least, rel=1e-3)
