@@ -1,18 +1,24 @@
 """Reading a study's data without a kernel: for `lccmaint check`, and before every run."""
 
+import contextlib
+import re
 import textwrap
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
+
+from pydantic import ValidationInfo, field_validator
 
 from lccmaint.errors import InputError
 from lccmaint.pipeline.job import Job
 from lccmaint.pipeline.notebooks import find_notebook
-from lccmaint.pipeline.plan import plan
+from lccmaint.pipeline.plan import plan, read_parameters
+from lccmaint.pipeline.scenarios import change
 from lccmaint.pipeline.scratch import scratch_folder
 from lccmaint.report.reading import doubtful_amounts
-from lccmaint.report.schemas.fields import EXAMPLE
+from lccmaint.report.schemas.fields import EXAMPLE, find_file
 from lccmaint.report.schemas.table_options import data_readers
 
 if TYPE_CHECKING:
@@ -65,12 +71,18 @@ def check(
         try:
             planned = plan([file], settings)
         except InputError as error:
-            problems.append(str(error))
+            known = str(error).splitlines()
+            further = [
+                f"{file}: {text}"
+                for text in _further_problems(file, settings)
+                if not any(text in line for line in known)
+            ]
+            problems += known + further
             continue
         jobs = planned.jobs
         found = [_read(job) for job in jobs]
         found.append(Findings(planned.accounts))
-        cases = "".join(f", {len(sweep.cases):,} scenarios" for sweep in planned.sweeps)
+        cases = "".join(f", scenarios: {len(sweep.cases):,}" for sweep in planned.sweeps)
         echo(f"{file}: the parameters are valid ({jobs[0 if cases else -1].notebook}{cases}).")
         for note in planned.notes:
             echo(_wrapped(note, 2))
@@ -80,11 +92,51 @@ def check(
         cautions = list(dict.fromkeys(filter(None, cautions)))
         for caution in cautions:
             echo("\n" + _wrapped(f"Caution: {caution}", 2))
-        faults = [text for f in found for text in f.problems] + (cautions if strict else [])
+        if faults := [text for f in found for text in f.problems]:
+            echo("  Its data has problems, which are listed at the end.")
+        faults += cautions if strict else []
         problems += [f"{file}: {text}" for text in dict.fromkeys(faults)]
         echo("")
     if problems:
         raise InputError("\n".join(problems))
+
+
+def _further_problems(file: Path, settings: Mapping[str, Any]) -> list[str]:
+    """What a first mistake hides: those in other keys, and in the files that valid keys name."""
+    try:
+        values = read_parameters(file)[1]
+        schema = find_notebook(values.get("notebook"), file.parent).schema
+        values = change(
+            {k: v for k, v in values.items() if k in schema.model_fields}, settings, schema
+        )
+    except InputError:
+        return []
+    if not isinstance(schema, type):
+        return []
+    problems, valid = [], {}
+
+    def keep(value: Any, info: ValidationInfo) -> Any:
+        valid[str(info.field_name)] = value
+        return value
+
+    watched: Any = type("Parameters", (schema,), {"_keep": field_validator("*")(keep)})
+    try:
+        watched.read(values, partial(find_file, folder=file.parent))
+    except InputError as error:
+        lines = str(error).splitlines()
+        # A sweep, a table of scenarios or a misspelt key may be meant to supply a required one.
+        problems += [line for line in lines if not re.match(r"\w+: is required", line)]
+    study = schema.model_construct(**dict.fromkeys(schema.model_fields) | valid)
+    readers = []
+    with contextlib.suppress(TypeError, AttributeError):  # its own code may need the faulty key
+        readers = list(data_readers(study))
+    for reader in readers:
+        try:
+            if reader.group is not study or valid.keys() >= set(reader.keys or schema.model_fields):
+                reader.accounts()
+        except InputError as error:
+            problems += str(error).splitlines()
+    return list(dict.fromkeys(problems))
 
 
 def _read(job: Job) -> Findings:

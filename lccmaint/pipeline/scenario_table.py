@@ -112,7 +112,11 @@ def _values(table: Table, name: str, takes_unit: bool) -> list[str]:
     units = [
         u for u in named if u == "%" or (takes_unit and (is_money_unit(u) or word(u) in UNITS))
     ]
-    if len(set(marks) - {""}) > 1 or not all(re.fullmatch(r"[-+\d\s.,'’]*", text) for text in bare):
+    words = [text for text in bare if not re.fullmatch(r"[-+\d\s.,'’]*", text)]
+    stand_ins = all(
+        cells.PLACEHOLDER.fullmatch(t) and t.lower() not in ("null", "none") for t in words
+    )
+    if len(set(marks) - {""}) > 1 or not stand_ins or len(words) == len(bare):
         return texts
     unit = max(marks) * takes_unit or max(units, default="")
     values = table.numbers(name, empty=math.nan).tolist()

@@ -11,7 +11,22 @@ from lccmaint.records.headings import legible
 
 
 class DataWarning(UserWarning):
-    """A doubt about a data file that could change the result."""
+    """A doubt about a data file that could change the result.
+
+    `read_records` warns of each. To refuse such files, make the warning an error.
+
+    Examples
+    --------
+    >>> import pathlib, tempfile, warnings
+    >>> import lccmaint as lm
+    >>> with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings(record=True) as seen:
+    ...     warnings.simplefilter("always", lm.DataWarning)
+    ...     path = pathlib.Path(folder, "lives.csv")
+    ...     _ = path.write_text("age\\n5\\n6\\n8\\n9\\n28\\n")
+    ...     ages = lm.read_records(path).time.tolist()
+    >>> ages, "equals the sum" in str(seen[0].message)
+    ([5.0, 6.0, 8.0, 9.0], True)
+    """
 
 
 class ColumnRead(NamedTuple):
@@ -28,12 +43,12 @@ class ColumnRead(NamedTuple):
         if not filled.size:
             return cls(name, legible(heading, 60), "nothing")
         if values.dtype != object:
-            kind = "dates" if values.dtype.kind == "M" else "numbers"
-            summary = f"{kind} from {cls.shown(filled.min())} to {cls.shown(filled.max())} {unit}"
-        elif len(counts := Counter(filled.tolist())) <= min(6, filled.size - 1):
+            ends = dict.fromkeys(map(cls.shown, (filled.min(), filled.max())))
+            summary = f"{' to '.join(ends)} {unit}"
+        elif len(counts := Counter(filled.tolist())) <= min(6, max(filled.size - 1, 1)):
             summary = ", ".join(f"{cls.shown(text)} ({n:,})" for text, n in counts.most_common())
         else:
-            summary = f"text, {len(counts):,} different"
+            summary = f"{len(counts):,} different texts"
         empty = f"; {values.size - filled.size:,} empty" * (filled.size < values.size)
         return cls(name, legible(heading, 60), summary.strip() + empty)
 

@@ -89,10 +89,10 @@ def read_body(file: str, header: Header, places: dict[str, int], *, sparse: bool
         layout.find_remarks(sparse=sparse)
         totals.mark_named_totals(layout, sparse=sparse)
     records = rows[reasons == ""]
-    if (overfull := np.intersect1d(overfull, records)).size:
+    if overfull := [number for number in overfull if reasons[np.searchsorted(rows, number)] == ""]:
         raise InputError(
             f"{file}, row {overfull[0]} has more cells than the header in row {header.end}. Put "
-            f"quotation marks round a cell that holds {grid.delimiter!r}, or set `delimiter`."
+            f"quotation marks around a cell that holds {grid.delimiter!r}, or set `delimiter`."
         )
     for (place, mark), marked in grid.marks.items():
         if place < len(sources) and np.isin(np.add(marked, 1), records).any():

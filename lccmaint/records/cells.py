@@ -42,7 +42,7 @@ _CLOCK = re.compile(
 )
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4})")
 _PLAIN_FORMATS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
-PLACEHOLDER = re.compile(r"(?i)\W+|#.*|n\W?[ad]\W?|nan|nat|null|none|unknown|tb[cd]")
+PLACEHOLDER = re.compile(r"(?i)[-–—−?.*/_=+\s]+|#.*|n\W?[ad]\W?|nan|nat|null|none|unknown|tb[cd]")
 LETTERS = re.compile(r"[^\W\d_]+")
 _NINES = str.maketrans("012345678", "9" * 9)
 _IN_VALUES = {*UNITS, "e", "t", "z", "am", "pm", "utc", "gmt", "cet", "cest"}
@@ -64,7 +64,7 @@ class Cells:
     @cached_property
     def filled(self) -> NDArray[np.bool_]:
         """Which rows are not empty."""
-        return self.test(bool)
+        return self.test(bool) if "" in self.values else np.ones(self.index.size, bool)
 
     @cached_property
     def shapes(self) -> "Cells":
@@ -135,8 +135,8 @@ def bare_numbers(values: list[Cell]) -> tuple[list[str], list[str]]:
     A workbook's true number gives "", and what is no number stays as it is.
     """
     texts = [cell if isinstance(cell, str) else "" for cell in values]
-    marks = [""] * len(texts)
-    if re.search(r"[^-+\d.,\n]|-\n", "\n".join(texts) + "\n", re.ASCII):
+    marks, joined = [""] * len(texts), "\n".join(texts) + "\n"
+    if "-\n" in joined or joined.encode(errors="replace").translate(None, b"-+0123456789.,\n"):
         for at, text in enumerate(map(tidy_number, texts)):
             number, mark = split_mark(text)
             known = not mark or word(mark) in UNITS or is_money_unit(mark)

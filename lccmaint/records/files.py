@@ -181,6 +181,10 @@ def _splits(name: str, data: bytes, encoding: str | None, delimiter: str | None)
                     f"{name}, row {count + 1}: a quotation mark opens a cell but does not close it."
                 ) from None
 
+    start = text[:100_000]
+    likely = [separator for separator in _SEPARATORS if separator in start]
+    # A single column with decimal commas is read by a separator that it does not have.
+    likely = [",", ";"] if likely == [","] else likely or [","]
     return [
         Grid(
             f"text separated by {_SEPARATORS.get(separator, repr(separator))} ({encoding})",
@@ -188,7 +192,7 @@ def _splits(name: str, data: bytes, encoding: str | None, delimiter: str | None)
             partial(rows, separator),
             delimiter=separator,
         )
-        for separator in ([delimiter] if delimiter else _SEPARATORS)
+        for separator in ([delimiter] if delimiter else likely)
     ]
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 from lccmaint.errors import InputError
 from lccmaint.records.cells import PLACEHOLDER, holds_values, is_value, shape
@@ -107,6 +107,9 @@ def find_header(grid: Grid, columns: Sequence[Column], mapped: Mapped) -> Header
     names, end, width = [[cell] for cell in rows[top]], top + 1, widths[top]
     if end < len(rows) and _continues_header(rows[end], below(end), columns):
         names, end = _joined(_spread(grid, top, rows, fill=True), rows[end], columns), end + 1
+        if end < len(rows) and _continues_header(rows[end], below(end), columns):
+            units = _joined([each[0] for each in names], rows[end], ())
+            names, end = [[u[0], *each] for u, each in zip(units, names, strict=True)], end + 1
     above = [""] * size
     if top:
         first = next(place for place, each in enumerate(names) if each[0])
@@ -155,7 +158,7 @@ def legible(text: str, most: int) -> str:
 def typed(*texts: str) -> str:
     """A file's own words as a parameter file would have them, ready to be copied."""
     plain = re.compile(r"(?!null$)\w[\w ./-]*(?<! )", re.IGNORECASE)
-    words = (UNDECODED.sub("?", text[:300]) for text in texts)
+    words = (legible(text, 300) for text in texts)
     return ", ".join(t if plain.fullmatch(t) else "'" + t.replace("'", "''") + "'" for t in words)
 
 
@@ -231,7 +234,11 @@ def _joined(upper: Row, lower: Row, columns: Sequence[Column]) -> list[list[str]
             names.append([over or under])
         elif upper.count(over) > 1:
             names.append([f"{over} {under}", f"{under} {over}", under])
-        elif word(under) not in UNITS and _without_unit(f"{over} {under}") in known:
+        elif (
+            under[0].isalpha()
+            and word(under) not in UNITS
+            and _without_unit(f"{over} {under}") in known
+        ):
             names.append([f"{over} {under}", over])
         else:
             bare = re.sub(r"[()\[\]]", "", under)
@@ -264,9 +271,10 @@ def _matches(
             )
     taken = {place for places in matches.values() for place in places}
     free = [(place, _key(text), _without_unit(text)) for place, text in cells if place not in taken]
+    spelt = {spelling for _, *both in free for spelling in both}
     for column in columns:
-        if column.name not in mapped:
-            own, spellings = _key(column.name), _spellings(column)
+        if column.name not in mapped and not spelt.isdisjoint(spellings := _spellings(column)):
+            own = _key(column.name)
             matches[column.name] = [place for place, key, _ in free if key == own] or [
                 place for place, key, bare in free if key in spellings or bare in spellings
             ]
@@ -282,6 +290,7 @@ def _spellings(column: Column) -> frozenset[str]:
     return frozenset(map(_key, (column.name, *column.aliases)))
 
 
+@lru_cache(maxsize=4096)
 def _without_unit(heading: str) -> str:
     words = word(re.sub(r"[(\[].*[)\]]|(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading)).split()
     if len(words) > 1 and words[-1] in UNITS:

@@ -88,6 +88,9 @@ class Layout:
             texts, (place, lead) = self.cells(row), self.lead(row)
             marked, alone = bool(_MARKED.search(lead)), len(texts) == 1
             set_off = self.after_gap[row] or (row > 0 and reasons[row - 1] == REMARK)
+            if len(self.columns) > 1 and not re.search(r"[^\W_]", "".join(texts.values())):
+                reasons[row] = "a rule, with no letter or digit"
+                continue
             beyond = alone and row > last and (closed or (sparse and set_off))
             if records.have_like(texts, by_shape=not beyond):
                 continue
@@ -95,7 +98,7 @@ class Layout:
                 if not sparse and not is_value(lead) and (marked or self.after_gap[footer]):
                     self._judge_footer(row, marked, records.all_have_more(texts))
             elif sparse and not (marked or set_off):
-                if len(lead.split()) > 4 and row > last:
+                if len(lead.split()) > 3 and row > last:
                     advice = "If it is a remark, put an empty row above it."
                     self.doubt("layout", [row], "has only a name, and was kept", advice)
             elif place in self.data and not (marked or set_off or " " in lead):

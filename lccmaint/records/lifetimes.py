@@ -119,8 +119,9 @@ def read_records(
 
     Examples
     --------
+    >>> import lccmaint as lm
     >>> from lccmaint.shipped import PARAMS
-    >>> records = read_records(PARAMS / "examples" / "pump_lives.csv", as_of="2025-12-31")
+    >>> records = lm.read_records(PARAMS / "examples" / "pump_lives.csv", as_of="2025-12-31")
     >>> len(records), records.attrs["unit"], records.attrs["cautions"]
     (134, 'years', [])
     """

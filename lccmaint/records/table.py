@@ -317,11 +317,11 @@ class Table:
         lacks = bad & np.asarray(~column.filled if lacking is None else lacking)
         cell = quoted([column[first]]) or "the empty cell"
         more = f" The same goes for {bad.sum() - 1:,} more of the rows." * bool(bad.sum() > 1)
+        whole_column = lacks.all() and len(self) == len(self._body.rows)
+        skippable = bool(lacks[first]) and not (whole_column or self.options.skip_incomplete)
         raise RowError(
             f"{self.file}, {self.locate(first)}, column {quoted([self.heading(name)])}: {cell} "
-            f"{problem}.{more}"
-            + f" {_SKIP}."
-            * bool(lacks[first] and not self.options.skip_incomplete),
+            f"{problem}.{more}" + f" {_SKIP}." * skippable,
             self._at[bad],
             self._at[lacks],
             self.heading(name),
@@ -468,7 +468,7 @@ class Table:
                 label = self._body.content(self._at[row]).partition(" | ")[0]
                 raise InputError(
                     f"{self.file}, {self.locate(row)}: {label!r} looks like a row of totals, "
-                    f"though its numbers are not the sums of those above. {_SKIP}."
+                    f"which would count as a record. {_SKIP}."
                 )
             self.leave_out(totals, layout.TOTAL)
         for column in columns if options.skip_incomplete else ():
@@ -507,6 +507,7 @@ def read_table(
 
     Examples
     --------
+    >>> from lccmaint.records.table import Column, read_table
     >>> from lccmaint.shipped import PARAMS
     >>> path = PARAMS / "examples" / "waterworks_register.csv"
     >>> table = read_table(path, [Column("id", numeric=False)], where={"class": "pump"})

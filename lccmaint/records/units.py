@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from functools import lru_cache
 
 CALENDAR_UNITS_PER_YEAR = {"years": 1.0, "months": 12.0, "weeks": 365.25 / 7, "days": 365.25}
 _UNIT_SPELLINGS = {
@@ -55,6 +56,7 @@ _SCALE_NAMES = {
 }
 
 
+@lru_cache(maxsize=4096)
 def word(text: str) -> str:
     """The text as a key: its letters and digits in lower case, with one space between words."""
     folded = unicodedata.normalize("NFKC", text).casefold()

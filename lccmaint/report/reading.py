@@ -44,10 +44,6 @@ def warn_of_inputs(report: "Report", *, files: bool) -> None:
             _warn(report, account.cautions)
 
 
-def warn_of_files(report: "Report") -> None:
-    warn_of_inputs(report, files=True)
-
-
 def doubtful_amounts(study: Any) -> list[str]:
     """Cautions on amounts such as 42.375, whose point may have been meant to mark thousands."""
     amounts = {

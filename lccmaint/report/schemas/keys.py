@@ -65,20 +65,24 @@ class Keys(BaseModel):
         frozen=True, extra="forbid", allow_inf_nan=False, validate_default=True, defer_build=True
     )
 
+    @model_validator(mode="before")
+    @classmethod
+    def _known_keys(cls, values: Any) -> Any:
+        if not isinstance(values, Mapping):
+            return values
+        refuse_unknown(values, cls.model_fields)
+        return {key: measures.convert(v, cls.declared(key)["unit"]) for key, v in values.items()}
+
     @model_validator(mode="wrap")
     @classmethod
-    def _known_keys_in_their_units(cls, values: Any, validate: Callable[[Any], Any]) -> Any:
-        if not isinstance(values, Mapping):
+    def _in_currency(cls, values: Any, validate: Callable[[Any], Any]) -> Any:
+        """A study's currency holds for all the groups within it."""
+        if "currency" not in cls.model_fields or not isinstance(values, Mapping):
             return validate(values)
-        refuse_unknown(values, cls.model_fields)
-        currencies = measures.CURRENCIES.get()
-        if "currency" in cls.model_fields:
-            currencies = [str(values.get("currency", cls.model_fields["currency"].default))]
-        token = measures.CURRENCIES.set(currencies)
+        currency = values.get("currency", cls.model_fields["currency"].default)
+        token = measures.CURRENCIES.set([str(currency)])
         try:
-            return validate(
-                {k: measures.convert(v, cls.declared(k)["unit"]) for k, v in values.items()}
-            )
+            return validate(values)
         finally:
             measures.CURRENCIES.reset(token)
 

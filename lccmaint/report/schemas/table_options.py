@@ -103,10 +103,14 @@ class DataReader:
     group: Keys
     method: Callable[..., Any]
 
+    @property
+    def keys(self) -> tuple[str, ...]:
+        """The keys that the reading depends on, if they were named."""
+        return vars(self.method)["reads"]
+
     def identity(self) -> tuple[Any, str]:
         """What the reading depends on, apart from the content of the files."""
-        keys = set(vars(self.method)["reads"]) or None
-        return self.method, self.group.model_dump_json(include=keys)
+        return self.method, self.group.model_dump_json(include=set(self.keys) or None)
 
     def accounts(self) -> list["Account"]:
         """Read the files."""
