@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import dataclasses
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ class RepairCosts(Table):
 
     It is `cost` at `age`. From there it changes by ``(t / age) ** slope`` if the `form` is
     ``power``, by ``exp(slope * (t - age))`` if ``exponential``, and not at all if ``constant``.
+    A falling cost stays level beyond the oldest repair, so that it cannot cancel all later wear.
     `p_value` is that of the test for a trend.
     """
 
@@ -45,9 +47,15 @@ class RepairCosts(Table):
 
     def __call__(self, age: ArrayLike) -> FloatArray:
         ages = non_negative("age", age)
+        if self.slope < 0:
+            ages = np.minimum(ages, self._oldest)
         if self.form == "power":
             return plain(self.cost * (ages / self.age) ** self.slope)
         return plain(self.cost * np.exp(np.minimum(self.slope * (ages - self.age), 400)))
+
+    @cached_property
+    def _oldest(self) -> float:
+        return float(self.history.time.max())
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the fitted cost over the costs of up to 400 of the repairs.

@@ -86,7 +86,7 @@ def replacement_age(
     if not (more_often or dearer):
         history, price = fit.history, _price(repair_cost)
         cost = float(annual(price(history.time).sum() / (history.end - history.start).sum(), r))
-        if fit.q == 0:
+        if fit.q == 0 and fit.shape > 1:
             mean = float(price(history.time).mean())
             cost = float(fit.policy(repair_cost=mean, **costs).equivalent_annual_cost(np.inf))
         return ReplacementAge(np.inf, np.nan, np.nan, cost, cost, False, False)

@@ -90,8 +90,8 @@ class ImperfectRepair(IntervalPolicy):
         self._count = repair_count(self.shape, self.q)
         first = self.scale * 1e-12 ** (1 / self.shape)
         last = (60 + 3 * self.shape) / self._r if self._r else np.inf
-        last = min(last, self.scale * 1e12 ** (1 / min(self.shape, 1)))
-        first = min(first, 1e-6 * last)
+        last = min(last, self.scale * 1e12 ** (1 / np.clip(self.shape, 0.25, 1)))
+        first = max(min(first, 1e-6 * last), 1e-250 * last)
         ages = np.geomspace(first, last, int(3 * max(self.shape, 2) * np.log(last / first)))
         with np.errstate(over="ignore", invalid="ignore"):
             self._ages = ages[np.minimum.accumulate(self._marginal(ages) < 1e150)]

@@ -13,7 +13,7 @@ import pandas as pd
 
 from lccmaint.core.checks import FloatArray, positive_amount
 from lccmaint.errors import InputError
-from lccmaint.records import doubts
+from lccmaint.records import doubts, order_doubts
 from lccmaint.records.ages import (
     AGE_HEADINGS,
     COUNT,
@@ -40,7 +40,15 @@ _WORDS = {
     "end": "end, ended, censored, suspended, suspension, last seen, in service, 0, false, no",
     "removed": "removed, retired, scrapped, sold, decommissioned",
 }
-_DATES = ("order date", "work order date", "repair date", "failure date", "reported", "completed")
+_DATES = (
+    "year",
+    "order date",
+    "work order date",
+    "repair date",
+    "failure date",
+    "reported",
+    "completed",
+)
 _COLUMNS = (
     Column("id", ASSET.aliases, required=False, numeric=False),
     Column("time", (*AGE_HEADINGS, "odometer", "age at repair"), required=False),
@@ -221,6 +229,14 @@ def load_work_orders(
             ages = _ages(table)
             doubts.far_ages(table, ages["time"], "time")
             found = time_unit(table, ages, unit, usage_per_year, yearly)
+            table.require(
+                ~(ages["time"] > 1000) | (found.name != "years"),
+                "time",
+                "is too great for an age in years. Calendar years go in the column `date`, with an "
+                "`asset_register`",
+            )
+            if (kind == REPAIR).all():
+                order_doubts.unordered(table, ids, ages["time"])
             rows = _by_age(table, ids, kind, ages, end)
         time, asset, event = (np.concatenate(each) for each in zip(*rows, strict=True))
         used = event != _IGNORE
@@ -229,11 +245,13 @@ def load_work_orders(
         words = np.array(EVENTS, object)[event[used]]
         limit = observed_to and float(found.convert(np.array(end)))
         history = RepairHistory(found.convert(time[used]), asset[used], words, cost, end=limit)
-        _remark(table, history)
+        order_doubts.history(table, history)
         history.unit, history.account = found, table.account
         return history
 
-    return read_table(path, _COLUMNS, options).interpret(read)
+    # Beside a date, a column of hours or days is the time that the work took.
+    wanted = [each for each in _COLUMNS if not (register and each.name in ("time", "entry"))]
+    return read_table(path, wanted, options).interpret(read)
 
 
 def _kinds(table: Table, events: Mapping[Any, str]) -> Any:
@@ -291,20 +309,7 @@ def _costs(table: Table, kind: Any, currency: str) -> FloatArray | None:
         return None
     if unknown := np.isnan(cost[repair]).sum():
         table.note(f"Repairs without a cost, which count at the others' mean: {unknown:,}.")
-    if (free := np.mean(cost[repair] == 0)) > 0.1:
-        table.caution(
-            f"In {table.file}, {100 * free:.0f} % of the repairs cost nothing",
-            "If zero stands for a cost that was not recorded, leave those cells empty.",
-            "costs",
-        )
-    paid = np.where(repair & (cost > 0), cost, np.nan)
-    if np.nanmax(paid) > max(50 * np.nanmedian(paid), np.nansum(paid) / 4):
-        table.caution(
-            f"In {table.file}, {table.locate(int(np.nanargmax(paid)))} alone makes up "
-            f"{100 * np.nanmax(paid) / np.nansum(paid):.0f} % of the cost of all repairs",
-            "Check it for a slip, a total, or the purchase of a new asset.",
-            "outliers",
-        )
+    order_doubts.costs(table, np.where(repair, cost, np.nan))
     return cost
 
 
@@ -368,8 +373,12 @@ def _by_date(table: Table, ids: Any, kind: Any, register: Installed) -> list[tup
     first = np.datetime64(register.records_from or installed.min(), "D")
     if (early := repair & (day < first)).any():
         table.note(f"Repairs left out, as they lie before `records_from`: {early.sum():,}.")
-    elif register.records_from is None and repair.any():
-        _doubt_the_beginning(table, day[repair], installed[place[repair]], installed)
+    if register.records_from is None:
+        table.note("Each asset's records are taken to go back to its installation.")
+    if (counted := repair & ~early).any():
+        since = np.maximum(installed, first)
+        order_doubts.late_beginning(table, day[counted], since[place[counted]], since)
+        order_doubts.early_end(table, day[counted & np.isnat(removed[place])], register.as_of)
     # An order counts at noon, and observation takes in the whole of its first and last days.
     time = years_between(installed[place], day) + _HALF_A_DAY
     end = (
@@ -383,40 +392,3 @@ def _by_date(table: Table, ids: Any, kind: Any, register: Installed) -> list[tup
         (start, register.ids, np.full(start.size, START)),
         (end, register.ids, ends),
     ]
-
-
-def _doubt_the_beginning(table: Table, days: Any, installed: Any, all_installed: Any) -> None:
-    """Records that begin late look like wear: no repairs for years, and then many at once."""
-    first = days.min()
-    silent = years_between(all_installed[all_installed < first], first)
-    table.note("Each asset's records are taken to go back to its installation.")
-    if not silent.size:
-        return
-    soon = (installed < first) & (years_between(first, days) < silent.mean() / 4)
-    if soon.sum() >= 10:
-        table.caution(
-            f"{table.file} has no repair before {first}, when the oldest asset was "
-            f"{silent.max():.1f} years old, and many soon after",
-            "If earlier repairs were not recorded, the wear is overstated: set `records_from` to "
-            "the day on which the records begin.",
-            "dates",
-        )
-
-
-def _remark(table: Table, history: RepairHistory) -> None:
-    if tied := np.sum((np.diff(history.asset) == 0) & (np.diff(history.time) == 0)):
-        table.note(f"Repairs at the same age as another of that asset, each counted: {tied:,}.")
-    if tied > max(2, history.repairs / 10):
-        table.caution(
-            f"In {table.file}, {tied:,} repairs have the same asset and age as another",
-            "Each was counted. If they are copies or lines of one order, merge them.",
-            "history",
-        )
-    if unended := history.ends_at_repair.sum():
-        table.caution(
-            f"In {table.file}, {unended:,} of {history.assets:,} assets have no end row, and count "
-            "as observed up to their last repair",
-            "If they ran on without repair, the wear is overstated: add end rows, or set "
-            "`observed_to`.",
-            "history",
-        )

@@ -156,6 +156,13 @@ def test_ages_in_whole_years_do_not_pass_for_renewal():
     assert found.supported == "undecided" and list(found.fits) == ["minimal"]
 
 
+def test_a_falling_cost_does_not_cancel_wear_for_ever():
+    history = simulated(6, 2.5, 2, 1, ENDS, cost=lambda age: 900 * np.exp(-0.1 * age))
+    price = lm.fit_repair_costs(history)
+    best = lm.replacement_age(lm.fit_repairs(history), replacement_cost=20_000, repair_cost=price)
+    assert price.slope < 0 and price(50) == price(12) and best.upper < 20
+
+
 def test_rising_costs_alone_give_an_age():
     history = simulated(6, 1, 0.5, 1, np.tile(ENDS, 10), cost=lambda age: 100 * age)
     price = lm.fit_repair_costs(history)

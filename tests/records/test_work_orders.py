@@ -111,6 +111,7 @@ def test_bad_orders_by_date_name_the_row_and_asset(save, row, message):
         ("id,asset,time\n1,A,2\n2,A,3\n", "may be the one that names the asset"),
         ("id,time,what\nA,2,repair\nA,3,end\n", "may hold the kind of each order"),
         ("id,time,count\nA,2,3\nA,3,1\n", "a row is one repair"),
+        ("id,years\nA,2015\nA,2018\n", "Calendar years go in"),
         ("time\n2\n3\n", "id: null"),
         (DATED, "need an `asset_register`"),
     ],
@@ -121,10 +122,17 @@ def test_a_table_that_could_mean_something_else_is_refused(save, text, message):
 
 
 def test_doubts(save):
-    with pytest.warns(DataWarning, match="2 of 2 assets have no end row"):
+    def monthly(year):
+        return "id,date\n" + "".join(f"A,{year}-{month:02}-01\n" for month in range(1, 13))
+
+    with pytest.warns(DataWarning, match="no end row for 2 of 2 assets"):
         lm.read_work_orders(save("id,time\nA,1\nB,2\n"))
     with pytest.warns(DataWarning, match="set `records_from`"):
-        dated(save, "id,date\n" + "".join(f"A,2023-{month:02}-01\n" for month in range(1, 13)))
+        dated(save, monthly(2025))
+    with pytest.warns(DataWarning, match="none from then to 2025-12-31"):
+        dated(save, monthly(2023), records_from="2023-01-01")
+    with pytest.warns(DataWarning, match="time between repairs"):
+        lm.read_work_orders(save("id,time\nA,5\nA,2\nA,4\nA,1\nA,3\n"), observed_to=15)
     with pytest.warns(DataWarning, match="Give the register the same `where`"):
         dated(save, where={"id": "B"})
     with pytest.warns(DataWarning, match=r"row 9 \('C'\) alone makes up"):

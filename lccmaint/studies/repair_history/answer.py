@@ -34,7 +34,12 @@ _EFFECTS = {
 def effect_of_a_repair(report: Report, found: RepairComparison, fit: RepairFit) -> str:
     if report.parameters.repair_model != "best":
         return f"The model of a repair is the one asked for: {NAMES[fit.model]}."
-    return report.text(_EFFECTS[found.supported], undone=1 - fit.q)
+    words = _EFFECTS[found.supported]
+    if fit.q < 1 and fit.shape < 1:
+        words += (
+            " Repairs come in clusters, which repeat visits or a few bad assets would also cause."
+        )
+    return report.text(words, undone=1 - fit.q)
 
 
 def answer(
@@ -104,7 +109,7 @@ def _advice(fit: RepairFit, best: ReplacementAge) -> str:
             "**Keep repairing: there is wear, but too little for a replacement to pay at any "
             f"age.** Repairs cost {cost}"
         )
-    if fit.q == 0:
+    if fit.q == 0 and fit.shape > 1:
         return (
             "**No replacement age is recommended: a repair leaves an asset as good as new, so "
             f"there is no evidence of wear that a replacement would undo.** Repairs cost {cost}"
@@ -158,6 +163,12 @@ def _cautions(
         report.warn(
             "**The recommended age lies beyond the records, which end at {oldest:~years}.** It "
             "assumes that the trend goes on. Run the study again as the assets age.",
+            oldest=oldest,
+        )
+    if oldest < 1 and fit.q > 0 and fit.history.in_service.any():
+        report.warn(
+            "**The records end at an age of {oldest:~years}, so next year's figures carry the "
+            "trend far beyond them.** Check the unit of the ages.",
             oldest=oldest,
         )
     doubtful = found.supported == "undecided" and "renewal" in found.fits and not best.dearer
