@@ -114,8 +114,8 @@ def refuse_absurd(discount_rate: float, failure_worth: float) -> None:
     """Refuse a rate of 100 % or more at which a failure, worth this much today, is rounded away."""
     if discount_rate >= 1 and failure_worth < 1e-7:
         raise InputError(
-            f"discount_rate {discount_rate:g} means {discount_rate:,.0%} per unit of time, which "
-            "discounts a failure to almost nothing. Give the rate as a fraction, such as 0.05"
+            f"discount_rate {discount_rate:g} means {100 * discount_rate:,.6g}% per unit of time, "
+            "which discounts a failure to almost nothing. Give the rate as a fraction, such as 0.05"
         )
 
 

@@ -91,7 +91,7 @@ class Table(Result):
         columns = self._columns()
         return pd.DataFrame(columns) if columns else pd.DataFrame([self._shown()])
 
-    def _parts(self) -> tuple[dict[str, Any], list[list[str]]]:
+    def _as_text(self) -> tuple[dict[str, Any], list[list[str]]]:
         """The single values, and the table as rows of text under a row of headings."""
         columns = self._columns()
         singles = {key: x for key, x in self._shown().items() if np.isscalar(x)}
@@ -105,7 +105,7 @@ class Table(Result):
     def __repr__(self) -> str:
         if not self._columns():
             return super().__repr__()
-        singles, rows = self._parts()
+        singles, rows = self._as_text()
         widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
         title = type(self).__name__ + (f"({', '.join(_pairs(singles))})" if singles else "")
         return "\n".join([title, *("  ".join(map(str.rjust, row, widths)) for row in rows)])
@@ -113,7 +113,7 @@ class Table(Result):
     def _repr_html_(self) -> str:
         if not self._columns():
             return super()._repr_html_()
-        return _html(type(self).__name__, *self._parts())
+        return _html(type(self).__name__, *self._as_text())
 
 
 def brief(value: Any) -> str:

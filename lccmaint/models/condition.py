@@ -200,8 +200,8 @@ class ConditionBased(ControlLimitPolicy):
         if self.downtime_cost is None:
             # No cycle outlasts a life, and each interval ends in an inspection or a failure.
             each = min(self.inspection_cost, self.failure_cost - self.preventive_cost)
-            floor = self._never * self.preventive_cost / self.failure_cost
-            floor = floor + each * discount(self._r, grid) / annuity(self._r, grid)
+            renewals = self._never * self.preventive_cost / self.failure_cost
+            floor = renewals + each * discount(self._r, grid) / annuity(self._r, grid)
             known = self._profile(np.array([max(earliest, start), early / 2]))[1].min()
             fits &= (floor <= known) | (grid > early / 2)
         return grid[fits]
@@ -220,7 +220,7 @@ class ConditionBased(ControlLimitPolicy):
             never = rates[:, -1]
             for _ in range(3):
                 sides = (rates.argmin(axis=1) + np.array([[-1], [1]])).clip(0, odds.shape[1] - 1)
-                odds = np.linspace(*odds[each, sides], 41, axis=1)
+                odds = np.linspace(odds[each, sides[0]], odds[each, sides[1]], 41, axis=1)
                 rates = _rates_at(cycles, odds, each[:, None])
             limit = self.failure_level * special.expit(odds[each, rates.argmin(axis=1)])
             least = rates.min(axis=1)
@@ -238,8 +238,7 @@ class ConditionBased(ControlLimitPolicy):
         """
         within = np.array([min(interval, self._times[-1])])
         failing = (self._in_time.design(within) @ self._tables[0])[0, ::-1]
-        first = np.argmax(np.abs(failing) > 1e-19) - _MARGIN
-        first = max(int(first) // _MARGIN * _MARGIN, 0)
+        first = max(int(np.argmax(np.abs(failing) > 1e-19)) // _MARGIN - 1, 0) * _MARGIN
         if first not in self._level_splines:
             self._level_splines[first] = Splines(self._odds[first:])
         return self._level_splines[first]

@@ -114,7 +114,7 @@ class UncertainReplacement(IntervalPolicy):
         self.block = block
         self._log_times = _resolving(families)
         worth = sum(each.weights @ discount(self._r, each.life) for each in families)
-        refuse_absurd(self.discount_rate, worth)
+        refuse_absurd(self.discount_rate, float(worth))
         mean = np.zeros(len(self._log_times))
         for family in families:
             if (likely := family.weights > 1e-10).any():

@@ -444,8 +444,8 @@ def widen(lifetime: Any, factor: float) -> Any:
     >>> print(lm.widen(stats.norm(15, 1.5), 2).std())
     3.0
     """
-    lifetime, factor = as_frozen(lifetime), positive("factor", factor)
-    mean, sd = lifetime.mean(), factor * lifetime.std()
+    lifetime = as_frozen(lifetime)
+    mean, sd = lifetime.mean(), positive("factor", factor) * lifetime.std()
     if lifetime.dist.name == "norm":
         return stats.norm(mean, sd)
     return stats.gamma((mean / sd) ** 2, scale=sd**2 / mean)

@@ -74,8 +74,9 @@ class MarkovPolicy(Priced):
         return super().__getattribute__(name)
 
     def _shown(self) -> dict[str, Any]:
-        names = ["cost_rate", *["present_value"] * bool(self._r), "equivalent_annual_cost"]
-        return {name: getattr(self, name) for name in names}
+        present_value = ["present_value"] * (vars(self).get("_r") != 0)
+        names = "cost_rate", *present_value, "equivalent_annual_cost"
+        return {name: getattr(self, name) for name in names if hasattr(self, name)}
 
     def _columns(self) -> dict[str, Any]:
         return {"state": self.states, "action": self.actions} | self._shown()

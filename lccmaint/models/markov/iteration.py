@@ -23,7 +23,6 @@ _TIE = 1e-12
 _MOST_IMPROVEMENTS = 20_000
 _MOST_SLIGHT_IMPROVEMENTS = 20
 _MOST_FILL = 30
-_LOOKAHEAD = 4
 _TOO_RARE = (
     "the long-run cost depends on transitions too rare to tell from rounding error: set "
     "probabilities below 1e-10 to zero, or give a discount_rate"
@@ -215,6 +214,7 @@ def least_mean(choices: Choices, start: FloatArray, prices: FloatArray) -> float
 
 def _look_ahead(choices: Choices, values: FloatArray) -> Indices:
     """The greedy policy after a few steps of value iteration, which save whole solves."""
-    for _ in range(_LOOKAHEAD):
+    # In a small process a step costs next to nothing beside the overhead of a solve.
+    for _ in range(8 if len(values) < 1000 else 4):
         values = choices.least(choices.prices(values))
     return choices.cheapest(choices.prices(values))
