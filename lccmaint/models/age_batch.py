@@ -130,7 +130,7 @@ def integrals(life: Lifetime, r: Any, ages: FloatArray) -> tuple[FloatArray, Flo
     unit = np.broadcast_to(np.maximum(middle - start, 1e-9 * middle), shape)
     reach = np.log1p((end - start) / unit)
     index, previous = np.arange(ages.size), np.full((2, ages.size), np.nan)
-    for order in (14, 20, 32, 56, 100):
+    for order in (14, 20, 32, 56, 100, 180, 300):
         nodes, weights = gauss(0.0, 1.0, order)
         rate = pick(r, shape, index)
         # In place, because new arrays of this size cost as much as the arithmetic.
@@ -151,7 +151,7 @@ def integrals(life: Lifetime, r: Any, ages: FloatArray) -> tuple[FloatArray, Flo
         if not index.size:
             break
     length = annuity(r, start) + result[1]
-    length[1e-16 * annuity(r, end) > 1e-11 * length] = np.nan
+    length[1e-16 * annuity(r, end) > 1e-10 * length] = np.nan
     return discount(r, end) * life.cdf(end) + r * result[0], length
 
 
