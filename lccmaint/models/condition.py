@@ -278,6 +278,8 @@ class ConditionBased(ControlLimitPolicy):
                 "in a long life; lengthen it, or raise inspection_cost if the optimum led here"
             )
         counts = np.maximum(np.ceil(self._times[-1] / intervals).astype(int) - 1, 0)
+        if counts.sum() > _MOST_INSPECTIONS:  # too many to hold in memory at once
+            return sparse.vstack([self._inspections(one) for one in intervals[:, None]], "csr")
         owner = np.repeat(np.arange(len(intervals)), counts)
         if not owner.size:
             return sparse.csr_array((len(intervals), len(self._times)))

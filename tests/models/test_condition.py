@@ -130,3 +130,14 @@ def test_bad_input():
         cylinder(inspection_cost=0).optimum()
     with pytest.raises(InputError, match="discount_rate"):
         cylinder().present_value(2, 80)
+
+
+def test_an_almost_certain_process_is_replaced_by_age():
+    """One look that changes nothing: the same policy as age replacement, at the extra cost."""
+    wear, costs = GammaProcess(mean_rate=100 / 15, sd_rate=0.3), {"failure_cost": 100_000}
+    best = ConditionBased(
+        wear, failure_level=100, inspection_cost=100, preventive_cost=30_000, **costs
+    ).optimum()
+    by_age = AgeReplacement(wear.first_passage(100), preventive_cost=30_100, **costs).optimum()
+    assert best.limit == 0
+    assert (best.interval, best.cost_rate) == pytest.approx((by_age.interval, by_age.cost_rate))
