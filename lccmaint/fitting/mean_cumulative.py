@@ -47,7 +47,8 @@ class MeanCumulative(Table):
         ages = np.atleast_1d(non_negative("age", age))
         steps = np.searchsorted(self.age, ages * (1 + 1e-12), side="right")
         columns = self.observed, self.mean, self.standard_error, self.lower, self.upper
-        return MeanCumulative(self.of, ages, *(np.append(0, each)[steps] for each in columns))
+        at: list[Any] = [np.append(0, each)[steps] for each in columns]
+        return MeanCumulative(self.of, ages, *at)
 
     def plot(self, ax: Axes | None = None) -> Axes:
         """Draw the MCF and its band.

@@ -64,7 +64,6 @@ class _Pairs:
         cells = self.gaps.size * size**2
         counts = sum(np.bincount(at * size**2 + cell, part, cells) for at, part in parts)
         self.counts = np.reshape(counts, (-1, size, size))
-        self.observed = np.bincount(cell, minlength=size**2).reshape(size, size)
 
     def log_likelihood(self, rates: FloatArray) -> float:
         return float(np.sum(self.counts * np.log(transitions(rates, self.gaps).clip(1e-300))))
@@ -208,7 +207,10 @@ class RatingFit(Table):
 
     def moves(self) -> Moves:
         """Observed against expected moves between grades, with a test of the fit."""
-        observed, starts = self._pairs.observed, self._pairs.counts.sum(axis=2, keepdims=True)
+        observed, starts = (
+            np.triu(self.ratings.moves),
+            self._pairs.counts.sum(axis=2, keepdims=True),
+        )
         expected = (starts * self.transition_matrix(self._pairs.gaps)).sum(axis=0).clip(0)
         statistic, freedom = 0.0, -np.count_nonzero(self.rate)
         for seen, due in zip(observed, expected, strict=True):
@@ -300,14 +302,7 @@ def fit_ratings(ratings: Ratings) -> RatingFit:
     [6.95]
     """
     grades = ratings.grades
-    if ratings.pairs == ratings.improved:
-        raise InputError(
-            "every pair of ratings improves: check that `grades` has the best first"
-            if ratings.pairs
-            else "no asset was rated twice, so no change of grade can be measured"
-        )
-    pairs = _Pairs(ratings)
-    passed = _passed(pairs.observed, grades)
+    passed, pairs = departures(ratings), _Pairs(ratings)
     stays = np.einsum("t,tii->i", pairs.gaps, pairs.counts)[:-1]
     rates = passed / (stays + passed * ratings.gap.mean() / 2)
     free, height = np.ix_(rates > 0, rates > 0), pairs.log_likelihood(rates)
@@ -330,8 +325,15 @@ def fit_ratings(ratings: Ratings) -> RatingFit:
     return RatingFit(grades, rates, height, used, ratings.improved, ratings, pairs, covariance)
 
 
-def _passed(observed: Any, grades: tuple[Any, ...]) -> Any:
-    """The pairs that leave each grade behind, which must be enough to estimate its rate."""
+def departures(ratings: Ratings) -> Any:
+    """The pairs that leave each grade behind. Raises InputError if a rate cannot be estimated."""
+    if ratings.pairs == ratings.improved:
+        raise InputError(
+            "every pair of ratings improves: check that `grades` has the best first"
+            if ratings.pairs
+            else "no asset was rated twice, so no change of grade can be measured"
+        )
+    grades, observed = ratings.grades, np.triu(ratings.moves)
     passed = np.array([observed[: i + 1, i + 1 :].sum() for i in range(len(grades) - 1)])
     merge = "Leave it out of `grades` if it is not in use, or else merge it with a neighbour"
     for at, grade in enumerate(grades[:-1]):

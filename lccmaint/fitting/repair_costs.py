@@ -113,7 +113,7 @@ def fit_repair_costs(history: RepairHistory, *, level: float = 0.95) -> RepairCo
         p_value = 2 * special.stdtr(costs.size - 2, -abs(slope[0]) / np.linalg.norm(spread[1]))
         unit = age if form == "exponential" else 1
         found = float(slope[0] / unit), float(p_value)
-        return RepairCosts(form, cost, age, *found, history, spread / [[1], [unit]])
+        return RepairCosts(form, cost, age, *found, history, spread / np.array([[1.0], [unit]]))
 
     def deviance(fit: RepairCosts) -> float:
         return float(2 * np.sum(fit(ages) - special.xlogy(costs, fit(ages))))

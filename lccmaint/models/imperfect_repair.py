@@ -116,7 +116,7 @@ class ImperfectRepair(IntervalPolicy):
         return plain(self._marginal(non_negative("age", age)))
 
     def _marginal(self, age: FloatArray) -> FloatArray:
-        price = self.repair_cost
+        price: Any = self.repair_cost
         if callable(price):
             price = non_negative("repair_cost", price(age), infinite=True)
         return price * self._count(age / self.scale)[1] / self.scale

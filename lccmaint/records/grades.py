@@ -90,13 +90,17 @@ class Ratings(Fixed, Table):
         """The number of assets in each grade, by their latest ratings."""
         return np.bincount(self.latest, minlength=len(self.grades))
 
+    @property
+    def moves(self) -> Any:
+        """The number of pairs from each grade (row) to each grade (column)."""
+        size = len(self.grades)
+        return np.bincount(self.before * size + self.after, minlength=size**2).reshape(size, size)
+
     def _shown(self) -> dict[str, Any]:
         return {"assets": self.assets, "pairs": self.pairs, "improved": self.improved}
 
     def _columns(self) -> dict[str, Any]:
-        size = len(self.grades)
-        moves = np.bincount(self.before * size + self.after, minlength=size**2).reshape(size, -1)
-        to = {f"to {grade}": column for grade, column in zip(self.grades, moves.T, strict=True)}
+        to = {f"to {grade}": x for grade, x in zip(self.grades, self.moves.T, strict=True)}
         return {"from": self.grades, **to}
 
 

@@ -117,25 +117,25 @@ def load_ratings(
         values, codes = map(
             np.hstack, zip(*(_grades(table, c, grades) for c in columns), strict=True)
         )
-        rated = np.flatnonzero(codes >= 0)
-        if not rated.size:
+        given = np.flatnonzero(codes >= 0)
+        if not given.size:
             raise InputError(f"{table.file} holds no ratings.")
         index, assets = pd.factorize(ids)
-        asset = index[rated % ids.size]
+        asset = index[given % ids.size]
 
         def require(valid: Any, problem: str) -> None:
             cells = np.ones(codes.size, bool)
-            cells[rated] = valid
+            cells[given] = valid
             for name, column in zip(columns, cells.reshape(len(columns), -1), strict=True):
                 by_row(table, name)(column, problem)
 
-        if again := rated.size - in_order(asset, time[rated], codes[rated], require).size:
+        if again := given.size - in_order(asset, time[given], codes[given], require).size:
             table.note(f"Ratings that repeat another of the same date, counted once: {again:,}.")
-        ratings = Ratings(time[rated], assets[asset], names[codes[rated]], list(names))
+        ratings = Ratings(time[given], assets[asset], names[codes[given]], list(names))
         if unrated := assets.size - ratings.assets:
             table.note(f"Assets without any rating, which are left out: {unrated:,}.")
         if isinstance(grades, Mapping):
-            _doubt_the_index(table, values[rated])
+            _doubt_the_index(table, values[given])
         doubts.status(table, "every asset counts in the stock")
         ratings.today = _today(table, ratings, as_of, dated)
         ratings.account = table.account

@@ -172,7 +172,9 @@ class GradedInspection(MarkovInspection):
         spent = np.diff(self._spend(interval, due, prices, start, years), axis=1)
         long_run = today.sum() * self._long_run(interval, due, prices)
         backlog = float(today * late @ prices)
-        return YearlyBudget(backlog, long_run, np.arange(years) + 1, *spent, spent.sum(axis=0))
+        return YearlyBudget(
+            backlog, long_run, np.arange(years) + 1, *np.vstack([spent, spent.sum(axis=0)])
+        )
 
     def _shown(self) -> dict[str, Any]:
         return super()._shown() | {"preventive_cost": self.preventive_costs}

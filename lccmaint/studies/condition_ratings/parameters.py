@@ -144,10 +144,11 @@ class Parameters(Study):
 
     @cached_property
     def _ratings(self) -> "Ratings":
+        from lccmaint.fitting.ratings import departures
         from lccmaint.records.ratings import load_ratings
 
         file = self.ratings
-        return load_ratings(
+        ratings = load_ratings(
             file.file,
             file.read_options(),
             self.grades,
@@ -156,3 +157,8 @@ class Parameters(Study):
             unit=file.unit,
             usage_per_year=file.usage_per_year,
         )
+        try:
+            departures(ratings)  # so that `lccmaint check` finds ratings too thin to fit
+        except InputError as error:
+            raise InputError(f"{file.file.name}: {error}.") from None
+        return ratings

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from lccmaint.core.checks import FloatArray
-from lccmaint.fitting.ratings import ConditionForecast, Moves, RatingFit
+from lccmaint.fitting.ratings import ConditionForecast, Moves, RatingFit, departures
 from lccmaint.models.control_limit import ControlLimit
 from lccmaint.models.markov.graded import GradedInspection, YearlyBudget
 from lccmaint.records.grades import Ratings
@@ -22,8 +22,6 @@ FEW_MOVES = 5
 
 def records(report: Report, ratings: Ratings) -> None:
     show_reading(report, ratings)
-    if not ratings.pairs:
-        return
     report.say(
         "There are {r.assets:count} assets, and {r.pairs:count} pairs of successive ratings with a "
         "median of {gap:~years} between them. In **{r.improved:count}** of the pairs the grade "
@@ -96,7 +94,7 @@ def moves(report: Report, fit: RatingFit, found: Moves) -> None:
             seen=found.observed[row, column],
             due=found.expected[row, column],
         )
-    crossed = [found.observed[: i + 1, i + 1 :].sum() for i in range(fit.rate.size)]
+    crossed = departures(fit.ratings)
     grade, fewest = fit.grades[int(np.argmin(crossed))], min(crossed)
     if not fewest:
         report.warn(

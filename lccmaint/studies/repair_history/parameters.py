@@ -79,9 +79,11 @@ class Parameters(Study):
         from lccmaint.records.work_orders import load_installed, load_work_orders
 
         orders, assets = self.work_orders, self.asset_register
-        register = assets and load_installed(
-            assets.file, assets.read_options(), self.as_of, self.records_from
-        )
+        register = None
+        if assets:
+            register = load_installed(
+                assets.file, assets.read_options(), self.as_of, self.records_from
+            )
         history = load_work_orders(
             orders.file,
             orders.read_options(),
