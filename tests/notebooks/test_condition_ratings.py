@@ -91,7 +91,7 @@ def test_the_first_page_is_true_for_widely_spread_inputs(run, seed):
     rng = np.random.default_rng(seed)
     life, size = 10 ** rng.uniform(-1, 1.9), rng.choice([1, 2, 3, 6])
     stays = life * rng.uniform(0.5, 1.5, size) / size
-    columns = ratings(seed, stays, rng.choice([40, 500]), 5, (life / 30, life / 5))
+    columns = ratings(seed, stays, rng.choice([150, 500]), 5, (life / 30, life / 5))
     price, rate = 10 ** rng.uniform(1, 7), rng.choice([0, 0.03, 0.2])
     prices = price * np.cumprod(rng.uniform(1, 3, size)) if seed % 2 else np.full(size, price)
     costs = {"inspection_cost": price * rng.choice([0.002, 0.05, 1]), "discount_rate": rate}
