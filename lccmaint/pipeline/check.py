@@ -14,6 +14,7 @@ from pydantic import ValidationInfo, field_validator
 from lccmaint.errors import InputError
 from lccmaint.pipeline.job import Job
 from lccmaint.pipeline.notebooks import find_notebook
+from lccmaint.pipeline.own import OwnSchema
 from lccmaint.pipeline.plan import plan, read_parameters
 from lccmaint.pipeline.scenarios import change
 from lccmaint.pipeline.scratch import scratch_folder
@@ -111,7 +112,7 @@ def _further_problems(file: Path, settings: Mapping[str, Any]) -> list[str]:
         )
     except InputError:
         return []
-    if not isinstance(schema, type):
+    if isinstance(schema, OwnSchema):
         return []
     problems, valid = [], {}
 
@@ -157,7 +158,7 @@ def _read(job: Job) -> Findings:
 
         stage(job.notebook)
         schema = find_notebook(job.notebook, folder).schema
-        if not isinstance(schema, type):  # a user's own notebook reads its files itself
+        if isinstance(schema, OwnSchema):  # a user's own notebook reads its files itself
             return findings
         given = {key: value for key, value in job.given.items() if key in schema.model_fields}
         parameters = schema.read(given, locate)

@@ -100,7 +100,7 @@ def _keys(table: Table, schema: Any, unread: set[str]) -> dict[str, str]:
 
 def _takes_unit(schema: Any, key: str) -> bool:
     """A user's own notebook declares no units."""
-    return isinstance(schema, type) and ("." in key or bool(schema.declared(key)["unit"]))
+    return hasattr(schema, "declared") and ("." in key or bool(schema.declared(key)["unit"]))
 
 
 def _values(table: Table, name: str, takes_unit: bool) -> list[str]:

@@ -156,11 +156,14 @@ def time_unit(
         unit = "units of usage"
     else:
         unit = "years"
-        for name, values in ages.items():
+        for name, values in ages.items() if yearly else ():
+            nines = np.isin(values, (999, 9999, 99_999)) & (np.nanmedian(values) < _OLDEST_POSSIBLE)
+            table.require(~nines, name, "looks like a stand-in for no age", lacking=True)
             table.require(
-                ~(values > _OLDEST_POSSIBLE) | (not yearly),
+                ~(values > _OLDEST_POSSIBLE),
                 name,
-                "is too great for an age in years. Set `unit`, such as `unit: hours`",
+                "is too great for an age in years. Correct it, or name the ages' unit, as in "
+                "`unit: hours`",
             )
         table.note("Ages are taken to be in years, as no unit is stated.")
         _doubt_years(table, ages, yearly)
@@ -207,7 +210,7 @@ def _doubt_years(table: Table, ages: Mapping[str, FloatArray], yearly: bool) -> 
         words = re.findall(r"(?<![\d-] )\b[^\W\d]{2,}\b", text.casefold())
         if {UNITS.get(each) for each in words if each not in _ALSO_WORDS} - {None, "years"}:
             signs.append(f"the file says {quoted([text])}")
-    if source.above and sum(bool(s.above) for s in table.columns()) == 1:
+    if source.above.isalpha() and sum(bool(s.above) for s in table.columns()) == 1:
         signs.append(f"{quoted([source.above])} stands above them")
     unknown = table.options.columns.get(name) and len(word(source.heading).split()) > 1
     if yearly and (oldest > _OLDEST_USUAL or (unknown and oldest > 50)):

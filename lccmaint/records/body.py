@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from lccmaint.errors import InputError
 from lccmaint.records import files, totals
 from lccmaint.records.account import Doubt, LeftOut
-from lccmaint.records.cells import Cells, is_value
+from lccmaint.records.cells import Cell, Cells, is_value
 from lccmaint.records.files import letters_of
 from lccmaint.records.headings import Header, legible, quoted
 from lccmaint.records.layout import Layout
@@ -46,7 +46,7 @@ class Body:
     notes: list[str]
     doubts: list[Doubt]
 
-    def content(self, position: int) -> str:
+    def content(self, position: Any) -> str:
         """The cells of one row."""
         return legible(
             " | ".join(filter(None, (c.cells[position] for c in self.columns[:20]))), 200
@@ -196,7 +196,8 @@ def stack(file: str, bodies: Sequence[Body]) -> Body:
                 f"{file}: the sheets give {key[0]} in different units, under "
                 f"{quoted([c.heading for c in found])}. Use one unit, and name it on each."
             )
-        indexes, values = [], []
+        indexes = []
+        values: list[Cell] = []
         for body, sheet in zip(bodies, keyed, strict=True):
             cells = sheet[key].cells if key in sheet else Cells(0 * body.rows, [""])
             indexes.append(cells.index + len(values))

@@ -42,7 +42,9 @@ _CLOCK = re.compile(
 )
 _YEAR_LAST = re.compile(r"(\d{1,2})([-/.]) ?(\d{1,2})\2 ?(\d{4})")
 _PLAIN_FORMATS = ("%Y %m %d", "%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
-PLACEHOLDER = re.compile(r"(?i)[-–—−?.*/_=+\s]+|#.*|n\W?[ad]\W?|nan|nat|null|none|unknown|tb[cd]")
+PLACEHOLDER = re.compile(
+    r"(?i)[-–—−?.*/_=+\s]+|#+|#[^\W\d].*|n\W?[ad]\W?|nan|nat|null|none|unknown|tb[cd]"
+)
 LETTERS = re.compile(r"[^\W\d_]+")
 _NINES = str.maketrans("012345678", "9" * 9)
 _IN_VALUES = {*UNITS, "e", "t", "z", "am", "pm", "utc", "gmt", "cet", "cest"}
@@ -74,7 +76,7 @@ class Cells:
         known = {text: codes.setdefault(shape(text), len(codes)) for text in dict.fromkeys(rough)}
         return Cells(np.array([known[text] for text in rough], int)[self.index], list(codes))
 
-    def __getitem__(self, row: int) -> str:
+    def __getitem__(self, row: Any) -> str:
         return str(self.values[self.index[row]])
 
     def test(self, holds: Callable[[Any], Any]) -> NDArray[np.bool_]:

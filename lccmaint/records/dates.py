@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 # What spreadsheets and databases show for an empty date: day 0 or 1 of their calendars.
 _NO_DATE = np.arange("1899-12-30", "1900-01-02", dtype="datetime64[D]")
 _NO_DATE = np.append(_NO_DATE, np.datetime64("1753-01-01"))
+_EPOCHS = np.array(["1800", "1901", "1904", "1970"], "datetime64[us]")
 _NO_DIGITS = "is not a date"
 
 
@@ -35,6 +36,7 @@ def read(
     _restore_years(table, names, found, last)
     for name, values in zip(names, found, strict=True):
         table.require(~(values > np.datetime64(last)), name, f"is after `as_of`, {latest}")
+        _doubt_epochs(table, name, values)
     return found
 
 
@@ -74,6 +76,20 @@ def _column(table: "Table", name: str, form: str | None, last: datetime, *, need
             problem += missing_advice(column, alike)
         table.require(~alike, name, problem, lacking=no_date & needed)
     return values
+
+
+def _doubt_epochs(table: "Table", name: str, values: Any) -> None:
+    """The first day of a computer's calendar, among dates that fall on any day of the year."""
+    epoch = np.isin(values, _EPOCHS)
+    others = values[~epoch & ~np.isnat(values)]
+    if epoch.any() and others.size > 2 and (others == others.astype("datetime64[Y]")).mean() < 0.1:
+        day = str(values[epoch][0])[:10]
+        table.caution(
+            f"In {table.file}, {quoted([table.heading(name)])} is {day} in {epoch.sum():,} of the "
+            "rows, a day that often stands for no date",
+            f"If so here, set `missing: [{day}]` and `skip_incomplete: true`.",
+            "dates",
+        )
 
 
 def _middle(year: int, last: datetime) -> datetime:

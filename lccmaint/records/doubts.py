@@ -12,6 +12,7 @@ from scipy import special
 
 from lccmaint.core.checks import FloatArray
 from lccmaint.records import cells, money
+from lccmaint.records.ages import holds_dates
 from lccmaint.records.body import Source
 from lccmaint.records.headings import quoted, typed
 from lccmaint.records.table import Table
@@ -51,8 +52,9 @@ def in_own_words(table: Table) -> bool:
     )
 
 
-def far_ages(table: Table, ages: FloatArray, name: str) -> None:
+def far_ages(table: Table, ages: FloatArray, name: str = "") -> None:
     """A few ages that lie further above the rest than the spread of the rest explains."""
+    column = quoted([table.heading(name)]) if name else "it"
     ordered = np.sort(ages[ages > 0])
     for few in range(1, min(3, (ordered.size - 1) // 4) + 1):
         lowest, rest = ordered[-few], ordered[-few - 1]
@@ -64,7 +66,7 @@ def far_ages(table: Table, ages: FloatArray, name: str) -> None:
                 f"{ordered[-1] / rest:,.0f} times that of any other"
                 + f" but {few - 1}"
                 * (few > 1),
-                f"Check {quoted([table.heading(name)])} there for a slip, another unit or a total.",
+                f"Check {column} for a slip, another unit or a total.",
                 "outliers",
             )
             return
@@ -165,7 +167,7 @@ def _compare(
     unit = ages.max() or 1
     shapes = np.geomspace(0.3, 12, 40)[:, None]
     events = count * failed
-    failures = np.bincount(group, events)
+    failures = np.bincount(group, events).astype(float)
     exposure = np.array(
         [
             np.bincount(group, count * ((ages / unit) ** k - (entry / unit) ** k))
@@ -222,6 +224,33 @@ def status(table: Table, counted: str, rows: Any = slice(None)) -> None:
                 "status",
             )
             return
+
+
+def removal_dates(table: Table) -> None:
+    """An unread column with a date for only some assets, which may be when they left service."""
+    for source in table.unread():
+        column, heading = source.cells, word(source.heading)
+        telling = _GONE.search(heading) or (in_own_words(table) and column.filled.mean() <= 0.5)
+        if telling and not column.filled.all() and holds_dates(column.texts[:100]):
+            table.caution(
+                f"The column {quoted([source.heading])} of {table.file} may give dates of removal, "
+                "but was not read: every row counts as an asset in service",
+                f"To leave those rows out, set `where: {{{typed(source.heading)}: null}}`.",
+                "status",
+            )
+
+
+def twin_columns(table: Table) -> None:
+    """An unread column with the heading of one that was read, as in two tables side by side."""
+    read = {table.heading(name) for name in table.names} - set(table.others)
+    unread = [s.heading for s in table.unread() if s.cells.filled.any()]
+    headings = [source.heading for source in table.columns()]
+    if twins := [h for h in dict.fromkeys(unread) if h in read and headings.count(h) > 1]:
+        table.caution(
+            f"{table.file} has {quoted(twins)} twice, and only one of them was read",
+            "If two tables stand side by side, put one under the other.",
+            "layout",
+        )
 
 
 def unread_money(table: Table, name: str, standing_in: FloatArray) -> bool:

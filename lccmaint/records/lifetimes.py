@@ -232,7 +232,8 @@ class _Reading:
         single = (count <= 1).all() and (upper[failed] == lower[failed]).all()
         if not (single and doubts.repair_history(table, exits, failed)):
             doubts.groups(table, exits, failed, entry, count)
-        doubts.far_ages(table, exits, "time" if by_age.all() else "installed")
+        doubts.far_ages(table, exits)
+        doubts.twin_columns(table)
         if isinstance(table.options.sheet, str) and len(set(failed)) == 1:
             table.doubt_sheets()  # the failures and the survivors may have a sheet each
         sample = Sample.checked(lower, None, entry, upper, count)

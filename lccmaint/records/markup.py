@@ -205,7 +205,8 @@ def _wide(body: bytes, at: int) -> str:
 
 
 def _xlsb_marks(styles: bytes) -> list[str]:
-    codes, marks = {}, []
+    codes: dict[bytes, str] = {}
+    marks: list[str] = []
     for kind, body in _xlsb_records(styles):
         if kind == 44:  # a number format
             codes[body[:2]] = _wide(body, 2)

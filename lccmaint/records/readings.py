@@ -9,6 +9,7 @@ import pandas as pd
 
 from lccmaint.core.checks import FloatArray
 from lccmaint.errors import InputError
+from lccmaint.records import doubts
 from lccmaint.records.account import Accounted
 from lccmaint.records.ages import AGE_HEADINGS, ID, time_unit
 from lccmaint.records.table import Column, ReadOptions, Table, read_table
@@ -66,6 +67,7 @@ def read_readings(
         if method == "likelihood":
             problem = "is no nearer to failure than the reading before it, or than `new_level`"
             table.require((span == 0) | (rise > 0), "level", f"{problem}: {NEEDS_MOMENTS}")
+        doubts.twin_columns(table)
         found = time_unit(table, {"time": ages}, unit, usage_per_year, yearly=True)
         return Readings(found.convert(ages), levels, assets, table.notes, table)
 

@@ -104,8 +104,9 @@ def read_register(
         }
         costs = _costs(table, classes, labels, currency)
         doubts.status(table, "every row counts as an asset in service")
-        if found.assumed:
-            _doubt_unit(table, age, group, classes)
+        doubts.removal_dates(table)
+        doubts.twin_columns(table)
+        _doubt_ages(table, age, group, classes, assumed=found.assumed)
         lifetimes |= {name: entry.lifetime for name, entry in classes.items()}
         labels = np.where(labels == "", group, labels)
         return Register(
@@ -181,16 +182,18 @@ def _require_one_asset_a_row(table: Table) -> None:
     )
 
 
-def _doubt_unit(
-    table: Table, age: FloatArray, group: Any, classes: Mapping[str, AssetClass]
+def _doubt_ages(
+    table: Table, age: FloatArray, group: Any, classes: Mapping[str, AssetClass], *, assumed: bool
 ) -> None:
-    """Ages of no stated unit at which most assets would long have failed."""
+    """Ages at which assets of their class would long have failed. The unit may be `assumed`."""
     index, names = pd.factorize(group)
-    lives = [np.max(classes[n].lifetime.median()) if n in classes else np.inf for n in names]
-    if (times := np.median(age / np.array(lives)[index])) > 3:
-        ages.doubt_years(
-            table, "age", f"half are over {times:,.0f} times their class's median life"
-        )
+    medians = [np.max(classes[n].lifetime.median()) if n in classes else np.inf for n in names]
+    lives = age / np.array(medians)[index]
+    if assumed and (typical := np.median(lives)) > 3:
+        sign = f"half of them are over {typical:,.0f} times the median life of their class"
+        ages.doubt_years(table, "age", sign)
+    elif lives[np.argmax(age)] > 2:
+        doubts.far_ages(table, age)
 
 
 def _looks_like_costs(name: str, heading: str, texts: list[str]) -> bool:
@@ -226,6 +229,11 @@ def _ages(
                     "forecast starts, such as `as_of: 2026-01-01`."
                 )
             (installed,) = table.part(rows).dates(name, latest=as_of, needed=[name])
+            table.part(rows).require(
+                (installed > np.datetime64("1901")) | (name == "installed"),
+                name,
+                "is how a cell that is formatted as a date shows an age. Format it as a number",
+            )
             age[rows] = ages.years_between(installed, np.datetime64(as_of)).clip(0)
             table.note(f"Ages are the years from installation to {as_of}.")
     if (stated := ~by_date & ~misplaced).any():
@@ -236,9 +244,6 @@ def _ages(
         age[stated] = found.convert(values)
         if not stated.all():
             table.note(f"Assets with an age: {stated.sum():,}; with a date: {(~stated).sum():,}.")
-    doubts.far_ages(
-        table, age, "age" if stated[np.argmax(age)] or "installed" not in table else "installed"
-    )
     return age, found
 
 

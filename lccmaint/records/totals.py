@@ -75,7 +75,9 @@ def _names_total(cell: Any) -> bool:
 def _is_named(layout: Layout, row: int) -> bool:
     """Whether the row starts with such a word. A grade such as Average is shared by many rows."""
     place, text = layout.lead(row)
-    index = layout.columns[place].index
+    index, id_place = layout.columns[place].index, layout.body.places.get("id", place)
+    if id_place != place and layout.columns[id_place][row] and len(layout.cells(row)) > 2:
+        return False  # a record, perhaps made by Total
     return _names_total(text) and 3 * (index == index[row]).sum() <= max(3, layout.size)
 
 
@@ -94,7 +96,7 @@ def _apart(layout: Layout) -> dict[int, Any]:
     ways: dict[int, Any] = {}
     for place in sorted({0, *layout.wanted}):
         column, labels = layout.columns[place], place in (0, layout.body.places.get("id"))
-        if place in layout.values and not labels and len(column.values) > 4:
+        if place in layout.values and not labels and not _holds_flags(column):
             continue
         odd = ~column.filled
         if labels and place in layout.values:
@@ -110,6 +112,10 @@ def _apart(layout: Layout) -> dict[int, Any]:
     if len(first.values) < 1000 and 3 * (named := first.test(_names_total)).sum() <= layout.size:
         ways = dict.fromkeys(np.flatnonzero(named).tolist(), TOTAL) | ways
     return ways
+
+
+def _holds_flags(column: Cells) -> bool:
+    return len(column.values) < 5 and all(len(text) < 4 for text in column.texts)
 
 
 def _matches(layout: Layout, apart: dict[int, Any]) -> dict[int, _Match]:

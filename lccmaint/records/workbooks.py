@@ -90,8 +90,8 @@ def _grid(sheet: Any, extra: markup.Markup, hidden: bool) -> Grid:
             marks[column, mark] = numbers
             continue
         for row in numbers:  # as it is shown: the id 007 may be 7 in the format 000
-            if isinstance(text := _cell(rows[row][column]), str):
-                rows[row][column] = text.zfill(len(mark))
+            if isinstance(whole := _cell(rows[row][column]), str):
+                rows[row][column] = whole.zfill(len(mark))
     return Grid(
         f"sheet {sheet.name!r} of a workbook",
         [list(map(_cell, row)) for row in rows[: files.HEAD_ROWS]],

@@ -107,6 +107,25 @@ def test_a_year_in_a_date_cell(lives, advice):
     assert lives(content, **advice(records.attrs["cautions"][0])[0]).time[0] == 8
 
 
+def test_stand_ins_for_an_unknown_age(save, advice):
+    path = save("id,installed\na,1970-01-01\nb,2011-03-04\nc,2015-07-19\nd,2020-11-30")
+    missing, skip, _ = advice(register(path).account.cautions[0])
+    assert register(path, **missing, **skip).id.tolist() == ["b", "c", "d"]
+    path = save("id,age\na,9999\nb,4\nc,6")
+    with pytest.raises(InputError, match="stand-in for no age") as error:
+        register(path)
+    assert register(path, **advice(error.value)[0]).age.tolist() == [4, 6]
+    with pytest.raises(InputError, match="Format it as a number"):
+        register(formatted(save([["id", "age"], ["a", 12]]), "B", "yyyy-mm-dd"))
+
+
+def test_a_register_with_ages_dates_and_removals_mixed(save, advice):
+    path = save("id,age,Retired\na,4,no\nb,2018-01-01,\nc,9,2020-05-01\nd,9,yes")
+    with pytest.raises(InputError, match="has left service") as error:
+        register(path)
+    assert register(path, **advice(error.value)[0]).age.tolist() == [4, 8]
+
+
 def test_old_pipes_may_date_from_1905_and_before(save):
     days = [datetime(1890, 3, 2), date(1905, 6, 26), date(1911, 1, 5), date(1970, 3, 1)]
     found = register(save([["id", "installed"], *enumerate(days, 1)]))
@@ -180,6 +199,7 @@ def test_no_row_of_field_data_is_left_out(field_data):
     [
         ("LIFECYCLESTATUS", ["Active", "Active", "Abandoned"], {}),
         ("Bemerkung", ["", "", "stillgelegt"], {}),
+        ("Ausbau", ["", "", "2021-04-01"], {"id": "Nr", "age": "Alter"}),
         ("STATUS", ["A", "A", "X"], {}),
         ("Állapot", ["üzemel", "üzemel", "leselejtezve"], {"id": "Azonosító", "age": "Kor"}),
     ],

@@ -61,6 +61,8 @@ def test_rows_that_are_no_records(lives, content, left_out, doubt):
         TIDY + ",3,1\n",
         TIDY + "P-6b,8.8,1\n",
         TIDY + "Spare,8.8,1\n",
+        "make,id,age,event\nKSB,P1,4,1\nWilo,P2,5,0\nTotal,P3,9,1\n",
+        "id,installed,failed\n#0,1997,\n#1,1997,\n#2,2000,2019\n#3,1996,2008\n#4,1995,2013\n",
         TIDY + "P6,8.75,1\nP7,3,1\n",
         "id,age,event\nP1,5,1\nP2,7,1\nP3,12,1\n",
         "age,event\n1,1\n2,1\n3,1\n",
@@ -179,7 +181,8 @@ def test_equal_headings_are_told_apart_by_letter(lives, advice):
     content = "age,event,,age\n5,1,,8\n6,1,,9\n"
     with pytest.raises(InputError, match="could each be") as error:
         lives(content)
-    assert lives(content, **advice(error.value)[0]).time.tolist() == [5, 6]
+    records = lives(content, **advice(error.value)[0])
+    assert records.time.tolist() == [5, 6] and "'age' twice" in records.attrs["cautions"][0]
 
 
 def test_records_above_the_header(lives):

@@ -106,7 +106,7 @@ def groups_in(value: Any, place: str = "") -> Iterator[tuple[str, Keys]]:
     if isinstance(value, list | tuple):
         value = dict(enumerate(value, 1))
     if isinstance(value, Keys | Mapping):
-        unused = getattr(value, "unused", set)()
+        unused: set[str] = getattr(value, "unused", set)()
         for key, item in dict(value).items():
             if key not in unused:
                 yield from groups_in(item, f"{place}{key}.")
