@@ -81,7 +81,9 @@ def minimise(
             break
         curve.add(points)
     else:
-        raise InputError("could not find the minimum: the cost has too many local minima")
+        raise InputError(
+            "could not find the minimum: the cost has too many local minima, or too much noise"
+        )
     best = curve.best()
     interval, least = curve.vertex(best)
     if never < np.inf and least >= never - NEGLIGIBLE * abs(never):
