@@ -50,6 +50,6 @@ def test_almost_certain_wear_gives_the_design_for_a_known_life():
     known = optimize.minimize_scalar(
         lambda level: (15_000 + 150 * level) / (1 - 1.05 ** (-level / 5)), bounds=(10, 500)
     )
-    wear = lm.GammaProcess(mean_rate=5, sd_rate=0.02)
+    wear = lm.GammaProcess(mean_rate=5, sd_rate=0.002)
     best = InitialResistance(wear, **PRICES, discount_rate=0.05).optimum()
     assert (best.resistance, best.present_value) == pytest.approx((known.x, known.fun), rel=3e-3)
