@@ -32,7 +32,7 @@ MOVED = {
     "report.plots.maintenance_models": "studies.maintenance_models.plots",
     "report.plots.overhaul": "studies.overhaul.plots",
     "report.plots.portfolio": "studies.portfolio.plots",
-    "report.policies": "studies.maintenance_models.policies",
+    "report.policies": "compat.policies",
     "report.schemas.asset_study": "studies.asset_study.parameters",
     "report.schemas.comparison": "studies.comparison.parameters",
     "report.schemas.cost_variance": "studies.cost_variance.parameters",

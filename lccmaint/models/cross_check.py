@@ -81,6 +81,8 @@ def cross_check(policy: Any, decision: Any = None, *, seed: int = 0, **known: An
 
     Examples
     --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
     >>> pump = lm.AgeReplacement(stats.weibull_min(3, scale=14), preventive_cost=12_000,
     ...                          failure_cost=48_000, discount_rate=0.04)
     >>> lm.cross_check(pump).agrees

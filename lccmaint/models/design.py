@@ -54,6 +54,7 @@ class Dike(Fixed):
 
     Examples
     --------
+    >>> import lccmaint as lm
     >>> dike = lm.Dike(flood_probability=0.01, flood_cost=2e8, halving_height=0.4,
     ...                cost_per_metre=3e6, discount_rate=0.03)
     >>> round(dike.optimum().rise, 4)
@@ -136,6 +137,7 @@ class InitialResistance(Fixed):
 
     Examples
     --------
+    >>> import lccmaint as lm
     >>> wear = lm.GammaProcess(mean_rate=100 / 15, sd_rate=1.81)
     >>> cylinder = lm.InitialResistance(wear, fixed_cost=15_000, resistance_cost=150,
     ...                                 failure_surcharge=70_000, discount_rate=0.05)

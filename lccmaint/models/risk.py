@@ -108,6 +108,7 @@ class ReplacementRisk(Fixed):
 
     Examples
     --------
+    >>> import lccmaint as lm
     >>> life = lm.GammaProcess(mean_rate=100 / 15, sd_rate=1.81).first_passage(100)
     >>> cylinder = lm.ReplacementRisk(life, preventive_cost=30_000, failure_cost=100_000,
     ...                               discount_rate=0.05)

@@ -62,6 +62,8 @@ class InspectAndReplace(Fixed):
 
     Examples
     --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
     >>> valve = lm.InspectAndReplace(stats.norm(15, 1.5), inspection_cost=500,
     ...     preventive_cost=30_000, failure_cost=100_000, downtime_cost=20_000, discount_rate=0.05)
     >>> best = valve.optimum()
@@ -170,6 +172,8 @@ class WithoutInspection(IntervalPolicy):
 
     Examples
     --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
     >>> grades = {"new": {"worn": 0.2}, "worn": {"failed": 0.2}, "failed": {}}
     >>> costs = {"preventive_cost": 1000, "failure_cost": 20_000}
     >>> inspected = lm.MarkovInspection(grades, inspection_cost=500, **costs)
@@ -249,6 +253,8 @@ class SeparateReplacement(Fixed):
 
     Examples
     --------
+    >>> import lccmaint as lm
+    >>> from scipy import stats
     >>> life = stats.weibull_min(3, scale=8)
     >>> seal = lm.BlockReplacement(life, preventive_cost=1500, failure_cost=25_000)
     >>> group = lm.GroupReplacement({"seal": seal}, setup_cost=4000)

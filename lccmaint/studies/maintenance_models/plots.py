@@ -1,6 +1,10 @@
-"""Notebook 03: the guide to the models, and a figure for each of them."""
+"""Notebook 03: the guide to the models, and a figure for each of them.
 
-from collections.abc import Mapping, Sequence
+Costs are drawn as equivalent annual costs where `annual` is set, and otherwise as the review's
+cost rates, as the first release's notebook asks for them.
+"""
+
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -8,11 +12,12 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from lccmaint.core.checks import FloatArray
+from lccmaint.core.discounting import annual as as_annual
 from lccmaint.report.document import Report
-from lccmaint.report.figures import BLUE, GREY, INK, ORANGE, PALE, focus, mark
-from lccmaint.studies.maintenance_models.policies import Policies
+from lccmaint.report.figures import BLUE, GREY, INK, ORANGE, PALE, drawing, focus, mark
+from lccmaint.studies.maintenance_models.findings import Findings
 
-COST = "Cost rate ({currency} a year)"
+COST, EAC = "Cost rate ({currency} a year)", "EAC ({currency} a year)"
 GUIDE = (
     "Does it age, and does\na failure cost more\nthan prevention?",
     {
@@ -45,6 +50,7 @@ GUIDE = (
 )
 
 
+@drawing
 def guide(report: Report) -> Axes:
     ax = report.axes(height=2.7)
     ax.set(xlim=(-0.02, 4.3), ylim=(7.5, -0.5))
@@ -70,16 +76,29 @@ def guide(report: Report) -> Axes:
     return ax
 
 
-def cost_curves(policies: Policies, *keys: str, reach: float, x: str = "Interval") -> Axes:
+@drawing
+def cost_curves(policies: Findings, *keys: str, reach: float, x: str = "Interval") -> Axes:
     """Each policy's cost against its interval, out to `reach` and past every optimum."""
-    ax = policies.report.axes(f"{x} (years)", COST, height=2.4)
+    ax = policies.report.axes(f"{x} (years)", _axis(policies.annual), height=2.4)
     costs = [_curve(ax, policies, key, _reach(policies, keys, reach)) for key in keys]
-    _finish(ax, policies, keys, np.concatenate(costs), policies.model(keys[0]).cost_rate(np.inf))
+    never = _scale(policies) * policies.model(keys[0]).cost_rate(np.inf)
+    _finish(ax, policies, keys, np.concatenate(costs), never)
     return ax
 
 
-def inspections(policies: Policies, life: Any) -> Axes:
-    left, right = policies.report.axes("", COST, columns=2, height=2.5)
+@drawing
+def valley(report: Report, ages: FloatArray, costs: FloatArray, best: Any) -> Axes:
+    ax = report.axes("Planned age (years)", EAC, height=2.4)
+    ax.plot(ages, costs)
+    focus(ax, costs, 3)
+    label = report.text("{x.interval:years}, {x.equivalent_annual_cost:money}", x=best)
+    mark(ax, best.interval, best.equivalent_annual_cost, label, below=True)
+    return ax
+
+
+@drawing
+def inspections(policies: Findings, life: Any) -> Axes:
+    left, right = policies.report.axes("", _axis(policies.annual), columns=2, height=2.5)
     periodic, ages = policies.best("periodic"), policies.best("sequential").times
     costs = _curve(left, policies, "periodic", _reach(policies, ["periodic"], life.median(), 4))
     _finish(left, policies, ["periodic"], costs, np.inf, factor=1.6)
@@ -97,6 +116,7 @@ def inspections(policies: Policies, life: Any) -> Axes:
     return left
 
 
+@drawing
 def visits(report: Report, plan: Any, alone: Mapping[str, Any], reach: float) -> Axes:
     """When each component is replaced, in the group and on its own."""
     ax = report.axes("Time (years)", height=0.9 + 0.32 * len(alone))
@@ -117,6 +137,7 @@ def visits(report: Report, plan: Any, alone: Mapping[str, Any], reach: float) ->
     return ax
 
 
+@drawing
 def sample_path(report: Report, model: Any, interval: float, limit: float) -> Axes:
     """Three mean lives of one simulated gamma process under a control limit."""
     process, level = model.process, model.failure_level
@@ -153,7 +174,8 @@ def sample_path(report: Report, model: Any, interval: float, limit: float) -> Ax
     return ax
 
 
-def surface(policies: Policies, key: str) -> Axes:
+@drawing
+def surface(policies: Findings, key: str) -> Axes:
     """The cost over interval and limit, above the floor of its valleys."""
     model, best = policies.model(key), policies.best(key)
     level = model.failure_level
@@ -161,9 +183,9 @@ def surface(policies: Policies, key: str) -> Axes:
     intervals, limits = np.linspace(0, end, 221)[1:], np.linspace(0, level, 81)
     costs = model.cost_rate(intervals, limits[:, None])
     floor_limits = model.best_limit(intervals)
-    floor = model.cost_rate(intervals, floor_limits)
+    floor = _scale(policies) * model.cost_rate(intervals, floor_limits)
     top, bottom = policies.report.axes(
-        "Inspection interval (years)", rows=2, height=4.4, sharex=True, height_ratios=(3, 2)
+        "Inspection interval (years)", rows=2, height=3.5, sharex=True, height_ratios=(3, 2)
     )
     steps = [0, 1, 2, 5, 10, 20, 50, 100]
     excess = 100 * np.maximum(costs / best.cost_rate - 1, 0) if best.cost_rate else 0 * costs
@@ -176,60 +198,71 @@ def surface(policies: Policies, key: str) -> Axes:
     bottom.set(xlim=(0, end), ylabel=policies.report.text("At the best limit\n({currency} a year)"))
     focus(bottom, floor, 1.4)
     mark(top, best.interval, best.limit)
-    label = policies.report.text("{best.interval:years}, {best.cost_rate:money}", best=best)
-    mark(bottom, best.interval, best.cost_rate, label, below=True)
+    _ring(bottom, policies, best)
     return top
 
 
-def limits(policies: Policies, key: str, reach: float) -> Axes:
+@drawing
+def limits(policies: Findings, key: str, reach: float) -> Axes:
     """The cost against the interval, for each limit state."""
     model, best = policies.model(key), policies.best(key)
-    ax = policies.report.axes("Inspection interval (years)", COST, height=2.4)
+    ax = policies.report.axes("Inspection interval (years)", _axis(policies.annual), height=2.4)
     intervals = np.linspace(0, _reach(policies, [key], reach), 201)[1:]
     at = model.states.index(best.limit)
     costs = []
     for state in model.states[max(at - 3, 0) : at + 3]:
-        costs.append(model.cost_rate(intervals, state))
+        costs.append(_scale(policies) * model.cost_rate(intervals, state))
         ax.plot(intervals, costs[-1], label=f"Renew from {state}")
     ax.set_xlim(0, intervals[-1])
     _finish(ax, policies, [key], np.concatenate(costs), np.inf)
     return ax
 
 
-def frontier(report: Report, plans: Sequence[Any], marked: Mapping[str, Any]) -> Axes:
-    ax = report.axes(COST, "Mean condition", height=2.4)
-    ax.plot([plan.cost_rate for plan in plans], [plan.condition for plan in plans])
+@drawing
+def frontier(
+    report: Report, plans: Sequence[Any], marked: Mapping[str, Any], *, annual: bool = False
+) -> Axes:
+    ax, scale = report.axes(_axis(annual), "Mean condition", height=2.4), _factor(report, annual)
+    ax.plot([scale * plan.cost_rate for plan in plans], [plan.condition for plan in plans])
     ax.margins(0.08, 0.3)
     for n, (label, plan) in enumerate(marked.items()):
-        mark(ax, plan.cost_rate, plan.condition, label, below=n % 2 == 0)
+        mark(ax, scale * plan.cost_rate, plan.condition, label, below=n % 2 == 0)
     return ax
 
 
+@drawing
 def learning(
-    report: Report, models: Mapping[str, Any], ages: Mapping[int, float], reach: float, x: str
+    report: Report,
+    models: Mapping[str, Any],
+    ages: Mapping[int, float],
+    reach: float,
+    x: str,
+    *,
+    annual: bool = False,
 ) -> Axes:
     """The mean cost curve at a few stages of learning, beside the best age at every stage."""
-    left, right = report.axes("", COST, columns=2, height=2.5)
-    optima = [model.optimum() for model in models.values()]
+    left, right = report.axes("", _axis(annual), columns=2, height=2.5)
+    optima, scale = [model.optimum() for model in models.values()], _factor(report, annual)
     end = 2 * max(best.interval if best.interval < np.inf else reach for best in optima)
     intervals = np.linspace(0, end, 151)[1:]
-    costs = [model.cost_rate(intervals) for model in models.values()]
+    costs = [scale * model.cost_rate(intervals) for model in models.values()]
     for label, curve in zip(models, costs, strict=True):
         left.plot(intervals, curve, label=label)
     least, most = min(b.cost_rate for b in optima), max(b.cost_rate for b in optima)
     focus(left, np.concatenate(costs), 1.8 * most / least if least else 2)
     left.set(xlim=(0, end), xlabel="Age at replacement (years)")
     for best in optima:
-        mark(left, best.interval, best.cost_rate)
+        mark(left, best.interval, scale * best.cost_rate)
     right.plot(list(ages), np.ma.masked_invalid(list(ages.values())), "o-", color=INK)
     right.set(xlabel=x, ylabel="Best age (years)")
     right.xaxis.set_major_locator(MaxNLocator(integer=True))
     return left
 
 
+@drawing
 def transitions(report: Report, beliefs: Sequence[Any]) -> Axes:
-    """The chance of each move to another state, with its 90 % interval, survey by survey."""
-    ax = report.axes("Surveys seen", "Chance of the move", height=2.3)
+    """The probability of each move to another state, with its 90 % interval, survey by survey."""
+    ax = report.axes("Surveys seen", "Probability of the move", height=2.3)
     first, last = beliefs[0].counts, beliefs[-1].counts
     moves = [(s, to) for s in first for to in first[s] if to != s and last[s] != first[s]][:6]
     for n, (state, to) in enumerate(moves):
@@ -243,12 +276,19 @@ def transitions(report: Report, beliefs: Sequence[Any]) -> Axes:
     return ax
 
 
+@drawing
 def side_by_side(report: Report, rows: Sequence[Mapping[str, Any]]) -> Axes:
-    ax = report.axes(COST, height=0.6 + 0.24 * len(rows))
-    costs = [row["cost_rate"] for row in rows]
-    colours = [GREY if "hidden" in row["policy"] else BLUE for row in rows]
-    bars = ax.barh([row["policy"] for row in rows], costs, 0.65, color=colours)
-    ax.bar_label(bars, [report.text("{x:money}", x=cost) for cost in costs], padding=3)
+    costs = {row["policy"]: row["cost_rate"] for row in rows}
+    return bars(report, costs, [name for name in costs if "hidden" not in name], COST)
+
+
+@drawing
+def bars(report: Report, costs: Mapping[str, float], blue: Collection[str], x: str = EAC) -> Axes:
+    """A labelled bar for each cost, grey unless it is named in `blue`."""
+    ax = report.axes(x, height=0.6 + 0.24 * len(costs))
+    colours = [BLUE if name in blue else GREY for name in costs]
+    drawn = ax.barh(list(costs), list(costs.values()), 0.65, color=colours)
+    ax.bar_label(drawn, [report.text("{x:money}", x=cost) for cost in costs.values()], padding=3)
     ax.margins(x=0.12)
     ax.invert_yaxis()
     ax.grid(False)
@@ -261,15 +301,15 @@ def _mean_life(model: Any) -> float:
     return model.failure_level / mean + (sd / mean) ** 2 / 2
 
 
-def _reach(policies: Policies, keys: Sequence[str], reach: float, times: float = 0) -> float:
+def _reach(policies: Findings, keys: Sequence[str], reach: float, times: float = 0) -> float:
     """So many `times` the longest optimum, if given; else `reach`, or far enough to show all."""
     found = [best for key in keys if 0 < (best := policies.best(key).interval) < np.inf]
     return times * max(found) if times and found else max([reach, *np.multiply(found, 1.5)])
 
 
-def _curve(ax: Axes, policies: Policies, key: str, end: float) -> FloatArray:
+def _curve(ax: Axes, policies: Findings, key: str, end: float) -> FloatArray:
     intervals = np.linspace(0, end, 301)[1:]
-    costs = policies.model(key).cost_rate(intervals)
+    costs = _scale(policies) * policies.model(key).cost_rate(intervals)
     ax.plot(intervals, np.ma.masked_invalid(costs), label=policies[key].label)
     ax.set_xlim(0, end)
     return costs
@@ -277,7 +317,7 @@ def _curve(ax: Axes, policies: Policies, key: str, end: float) -> FloatArray:
 
 def _finish(
     ax: Axes,
-    policies: Policies,
+    policies: Findings,
     keys: Sequence[str],
     costs: FloatArray,
     never: float,
@@ -285,7 +325,8 @@ def _finish(
 ) -> None:
     """Draw the cost of doing nothing, cut the axis, ring each optimum and label the least."""
     optima = sorted(map(policies.best, keys), key=lambda best: best.cost_rate)
-    shown = [costs.min(), *(best.cost_rate for best in optima if best.interval < np.inf)]
+    finite = [best.cost_rate for best in optima if best.interval < np.inf]
+    shown = [costs.min(), *np.multiply(finite, _scale(policies))]
     if never < np.inf:
         ax.axhline(never, color=GREY, lw=1, ls=":", label="Never act")
         costs = np.append(costs, never)
@@ -293,5 +334,22 @@ def _finish(
         factor = max(factor, 1.3 * max([*shown, min(never, 5 * least) * (never < np.inf)]) / least)
     focus(ax, costs, factor)
     for best in optima:
-        label = policies.report.text("{best.interval:years}, {best.cost_rate:money}", best=best)
-        mark(ax, best.interval, best.cost_rate, label if best is optima[0] else "", below=True)
+        _ring(ax, policies, best, labelled=best is optima[0])
+
+
+def _ring(ax: Axes, policies: Findings, best: Any, *, labelled: bool = True) -> None:
+    cost = _scale(policies) * best.cost_rate
+    label = policies.report.text("{k:years}, {cost:money}", k=best.interval, cost=cost)
+    mark(ax, best.interval, cost, label * labelled, below=True)
+
+
+def _axis(annual: bool) -> str:
+    return EAC if annual else COST
+
+
+def _scale(policies: Findings) -> float:
+    return _factor(policies.report, policies.annual)
+
+
+def _factor(report: Report, annual: bool) -> float:
+    return float(as_annual(1, np.log1p(report.parameters.discount_rate))) if annual else 1.0

@@ -1,4 +1,4 @@
-"""Notebook 03's policies: each solved with and without discounting, tabled and simulated."""
+"""How the first release's notebook 03 solves, tables and simulates its policies."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -7,11 +7,12 @@ from typing import Any
 import numpy as np
 
 from lccmaint.errors import InputError
+from lccmaint.models.cross_check import CYCLES, CrossCheck, rounded
 from lccmaint.models.simulated import Estimate, Simulator
 from lccmaint.report.document import Report
 from lccmaint.report.formats import decimals_for
+from lccmaint.studies.maintenance_models.findings import evidence_row, summary_of
 
-CYCLES = 20_000
 FORMATS = {"interval": "years", "best_age": "years", "cost_rate": "money"}
 
 
@@ -38,6 +39,8 @@ class Policy:
 class Policies(dict[str, Policy]):
     """The policies of one study by key, and the simulated evidence gathered so far."""
 
+    annual = False  # figures show cost rates
+
     def __init__(self, report: Report) -> None:
         self.report, self.rate = report, report.parameters.discount_rate
         self.criteria = {"average": 0.0} | ({"discounted": self.rate} if self.rate else {})
@@ -55,13 +58,7 @@ class Policies(dict[str, Policy]):
 
     def summary(self, key: str, rate: float | None = None) -> dict[str, Any]:
         """The optimum as an interval, a limit and a cost rate, whatever the kind of model."""
-        best = self[key].solve(self.rate if rate is None else rate)[1]
-        interval = getattr(best, "interval", None)
-        if hasattr(best, "times"):
-            interval = best.times[0] if len(best.times) else np.inf
-        limit = getattr(best, "limit", None) if interval != np.inf else None
-        # A decision process has a cost from each state, and a new asset starts in the first.
-        return {"interval": interval, "limit": limit, "cost_rate": np.ravel(best.cost_rate)[0]}
+        return summary_of(self[key].solve(self.rate if rate is None else rate)[1])
 
     def advice(self, key: str) -> str:
         """The best decision in words."""
@@ -126,7 +123,7 @@ class Policies(dict[str, Policy]):
             if not 0 < self.summary(key, rate)["interval"] < longest:
                 decision = list(otherwise)
             # Rounded, so that an optimum's last digits cannot send the dice another way.
-            decision = [_rounded(value) for value in decision]
+            decision = [rounded(value) for value in decision]
             estimate = play(self.simulator(key, criterion), model, *decision)
             self.compare(self[key].label, criterion, float(model.cost_rate(*decision)), estimate)
 
@@ -137,23 +134,5 @@ class Policies(dict[str, Policy]):
 
     def compare(self, label: str, criterion: str, formula: float, estimate: Estimate) -> None:
         """Add a row to the evidence."""
-        gap, error = estimate.cost_rate - formula, estimate.standard_error
-        self.evidence[label, criterion] = {
-            "policy": label,
-            "criterion": criterion,
-            "formula": formula,
-            "simulated": estimate.cost_rate,
-            "standard_error": error if error > 1e-9 * abs(formula) else 0.0,
-            "gap": gap / error if error > 1e-9 * abs(formula) else None,
-            # A failure too rare to have been drawn adds to the cost and not to the error.
-            "agrees": abs(gap) <= 4 * (error + estimate.one_failure) + 1e-9 * abs(formula),
-        }
-
-
-def _rounded(value: Any) -> Any:
-    if isinstance(value, np.ndarray):
-        return np.cumsum([_rounded(gap) for gap in np.diff(value, prepend=0)])
-    if isinstance(value, float) and value > 0:
-        # Downwards, so that a limit stays within the failure level.
-        return min(value, float(f"{value * (1 - 5e-4):.4g}"))
-    return value
+        row = evidence_row(label, criterion, CrossCheck.of(formula, estimate))
+        self.evidence[label, criterion] = row
