@@ -85,14 +85,17 @@ class CompetingModes(stats.rv_continuous):
         x = np.min(np.broadcast_arrays(*(np.log(m[3]) for m in self._modes(values))), axis=0)
         x = x + np.zeros(np.shape(wanted))
         low, high = np.full(x.shape, -700.0), np.full(x.shape, 700.0)
-        for turn in range(100):
+        done, step = np.full(x.shape, False), np.full(x.shape, np.inf)
+        for _ in range(150):
             total, rate = self._hazards(np.exp(x), values)
             early = total < wanted
             low, high = np.where(early, x, low), np.where(early, high, x)
             newton = x - np.log(total / wanted) * total / (rate * np.exp(x))
-            trusted = (newton >= low) & (newton <= high) & (turn < 12 or turn % 2 == 0)
-            previous, x = x, np.where(trusted, newton, (low + high) / 2)
-            if np.all(np.abs(x - previous) < 1e-12):
+            # Bisect where Newton leaves the bracket or has stopped gaining.
+            gaining = (np.abs(newton - x) < 0.9 * step) | (high - low > 100)
+            ahead = np.where((newton >= low) & (newton <= high) & gaining, newton, (low + high) / 2)
+            step, x = np.abs(ahead - x), np.where(done, x, ahead)
+            if (done := done | (step < 1e-11)).all():
                 break
         return np.exp(x)
 
