@@ -27,6 +27,8 @@ from lccmaint.shipped import PACKAGE
 QUIET = logging.getLogger("lccmaint.kernel")
 QUIET.disabled = True
 SKIP = "lccmaint-skip"
+# The kernel is killed and not shut down, which would lose the end of a file that was left open.
+CLOSE_FILES = "get_ipython().reset(new_session=False); __import__('gc').collect()"
 WINDOWS_CRASH = 0xC000_0000
 
 
@@ -67,6 +69,8 @@ def execute(
     stopped = None
     try:
         client.execute()
+        if own and client.kc:
+            client.wait_for_reply(client.kc.execute(CLOSE_FILES, silent=True))
     except (DeadKernelError, RuntimeError, TimeoutError) as error:
         stopped = error
     finally:

@@ -90,9 +90,7 @@ def test_folders_patterns_and_pictures_are_inputs():
 
 def test_what_a_notebook_writes_is_kept_and_its_inputs_stay_as_they_were():
     write("n.csv", "1")
-    code = (
-        "import os\nos.mkdir('out')\nfor name in 'out/a.txt', data:\n  open(name, 'w').write('2')"
-    )
+    code = "import os\nos.mkdir('out')\nfor n in 'out/a.txt', data: f = open(n, 'w'); f.write('2')"
     write_notebook("own.ipynb", code, parameters="data = 'n.csv'")
     numbers("own.ipynb")
     files = contents("reports/own")
