@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from lccmaint.core import checks
 from lccmaint.core.checks import FloatArray
@@ -21,8 +20,8 @@ from lccmaint.models.cashflow.rates import by_year, years_of
 class Asset(Result):
     """What the new and the existing asset share. Lists go by year; the last entry holds on."""
 
-    running_cost: ArrayLike | None = None
-    resale: ArrayLike = 0.0
+    running_cost: Any = None
+    resale: Any = 0.0
     max_life: int | None = None
     lifetime: Any = None
     failure_cost: float | None = None

@@ -119,9 +119,10 @@ class KeepOrReplace(Fixed):
             self._new = Service.of(self.new, self.new.price, 0.0, self.new.price)
         with named("existing"):
             self.existing = old = None if existing is None else record(Existing, existing)
-            self._old = old and Service.of(
-                old, old.value + old.repair_now, old.age or 0, self.new.price
-            )
+            self._old: Service | None = None
+            if old:
+                outlay = old.value + old.repair_now
+                self._old = Service.of(old, outlay, old.age or 0, self.new.price)
         self._annual = self._annual_costs(self._new)
         self.economic_life = cheapest(self._annual) + 1
         self.annual_cost = float(self._annual[self.economic_life - 1])
@@ -242,7 +243,7 @@ class KeepOrReplace(Fixed):
     @cached_property
     def _best(self) -> Plan:
         lives, values = self._solve()
-        return self._plan(lives, values, self._old and cheapest(self._first(values)))
+        return self._plan(lives, values, cheapest(self._first(values)) if self._old else None)
 
     def _solve(self, life: int | None = None) -> tuple[NDArray[np.int_], FloatArray]:
         """The best life and F(t) for a purchase in each year, or those of one fixed `life`."""

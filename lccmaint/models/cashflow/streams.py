@@ -65,10 +65,12 @@ def certain_streams(entry: Entry, years: int, mid_year: bool) -> list[Stream]:
         return _stated_residual(entry, years)
     first, residual = item.year or 0, np.zeros(years + 1)
     if item.every:
-        times = np.arange(item.start or item.every, (item.until or years) + 1, item.every, float)
+        times = np.arange(
+            item.start or item.every, (item.until or years) + 1, item.every, dtype=float
+        )
         times -= 0.5 * (mid_year and item.every == 1)
     else:
-        times = np.arange(first, years + 1, item.life or years + 1, float)
+        times = np.arange(first, years + 1, item.life or years + 1, dtype=float)
     units = compound(entry.escalation, times)
     if item.life and item.residual_value is None:
         last = np.maximum(ends - first - 1, 0) // item.life
@@ -125,9 +127,9 @@ class RandomItem:
             np.array(counts) * self._index(times),
             np.array([-first, -later, 0 * later]),
         )
-        times, units, residuals = times + start, self._by_key(units), self._by_key(residuals)
+        paid, left = self._by_key(units), self._by_key(residuals)
         return [
-            Stream(self.entry, key, amount, times, units[key], residuals[key], replacing=True)
+            Stream(self.entry, key, amount, times + start, paid[key], left[key], replacing=True)
             for key, amount in self._amounts.items()
         ] + _stated_residual(self.entry, start + renewals.years)
 

@@ -76,7 +76,8 @@ def fit_improvements(
         except InputError as error:
             fits.unfitted[form] = str(error)
         else:
-            misses = effects - cost_drop(curve, np.asarray(ages), np.asarray(previous_ages), since)
+            drops = cost_drop(curve, np.asarray(ages), np.asarray(previous_ages), since)
+            misses = np.asarray(effects) - drops
             fits.errors[form] = float(np.sqrt(np.square(misses).sum() / (misses.size - constants)))
     if not fits.curves:
         raise InputError(next(iter(fits.unfitted.values())))

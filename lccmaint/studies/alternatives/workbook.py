@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -119,7 +120,7 @@ class _Years:
                 for n in range(self.last + 1)
             ]
             extra = flows.column("Interest to the year's end", interest, "money")
-            total = [a + b for a, b in zip(total, extra, strict=True)]
+            total = Column([a + b for a, b in zip(total, extra, strict=True)])
         worth = flows.column(
             "Present value", [a * b for a, b in zip(total, self.factor, strict=True)], "money"
         )
@@ -202,11 +203,11 @@ class _Years:
             elif table and (rates := line.escalation):
                 index = table.column(
                     line.name,
-                    lambda n, above, e=rates: above[-1] * (1 + e[n - 1]) if n else 1,
+                    partial(_index, rates),
                     "number.4",
                 )
             if self.p.timing == "mid_year" and "Every" in line.terms:
-                early = [IF(line.terms["Every"] == 1, 0.5, 0)] * (self.last + 1)
+                early = Column([IF(line.terms["Every"] == 1, 0.5, 0)] * (self.last + 1))
             details.append((index, early))
         return details
 
@@ -243,6 +244,10 @@ class _Years:
         if share is None or line.stream.entry.item.residual_value is not None:
             return 0
         return cost * share * INDEX(index, bought + 1) if index else cost * share
+
+
+def _index(rates: Sequence[Any], year: int, above: Column) -> Any:
+    return above[-1] * (1 + rates[year - 1]) if year else 1
 
 
 def _cost(line: _Line) -> Formula:

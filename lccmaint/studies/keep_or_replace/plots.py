@@ -17,7 +17,9 @@ def annual_costs(report: Report, model: KeepOrReplace, table: Columns) -> Axes:
     lives, annual = table["life"], table["equivalent_annual_cost"]
     ax.plot(lives, annual, marker="." * (lives.size < 40), label="Equivalent annual cost (EAC)")
     ax.plot(lives, table["marginal_cost"], color=GREY, label="Marginal cost of that year")
-    focus(ax, [*annual, min(table["marginal_cost"].min(), model.annual_cost)], factor=2.5)
+    focus(ax, annual)
+    bottom, top = ax.get_ylim()
+    ax.set_ylim(max(min(bottom, table["marginal_cost"].min()), 2 * bottom - top), top)
     life = model.economic_life
     mark(ax, life, model.annual_cost, report.text("{life:years}", life=life))
     return ax

@@ -44,9 +44,9 @@ FORMATS = {
 def inputs(report: Report) -> None:
     p = report.parameters
     report.inputs()
-    for asset in filter(None, (p.new, p.existing)):
-        if asset.lifetime:
-            common.caution_on_lifetime(report, asset.lifetime.build(report))
+    lifetimes = [asset.lifetime for asset in (p.new, p.existing) if asset and asset.lifetime]
+    for lifetime in {each.model_dump_json(): each for each in lifetimes}.values():
+        common.caution_on_lifetime(report, lifetime.build(report))
 
 
 def economic_life(report: Report, model: KeepOrReplace, table: Columns) -> None:

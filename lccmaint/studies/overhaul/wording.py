@@ -44,7 +44,7 @@ def improvements(
     report.record(improvement={form: vars(curve) for form, curve in curves.items()})
     if not report.section(bool(curves)):
         return
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"Model": number, "Improvement": "linear" if form == LINEAR else "S-shaped"}
         | {"Measured since": since, "Intervals": "equal or free" if form == LINEAR else spacing}
         for number, (form, since, spacing) in MODELS.items()
@@ -151,7 +151,7 @@ def discounted(
     """`ignoring` is the discounted cost rate of each undiscounted optimum that ever replaces."""
     if not report.section(bool(ignoring)):
         return
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"Model": _name(n), "Overhauls": best[n].overhauls, "Replace at": best[n].replacement_age}
         | {"At r = 0": plain[n].replacement_age, "Cost a year": best[n].cost_rate}
         | {"Loss if ignored": max(cost - best[n].cost_rate, 0)}
