@@ -137,7 +137,8 @@ class Cells:
 
     def _markdown(self, source: str, attachments: Mapping[str, Any]) -> Iterator[Block]:
         source = FORMULA.sub(_on_one_line, _tidied(source))
-        start, parts = 0, []
+        start = 0
+        parts: list[Block] = []
         pattern = rf"(?ms){FENCED}|^(?P<marks>#{{1,6}}) +(?P<title>[^\n]+)"
         for match in re.finditer(pattern, source):
             if match["marks"]:
@@ -155,7 +156,7 @@ class Cells:
 
     def _named_in(self, text: str, attachments: Mapping[str, Any]) -> dict[str, Any]:
         """The pictures that a text names, under each spelling that pandoc may give the name."""
-        found = {}
+        found: dict[str, Any] = {}
         for source in (html.unescape("".join(groups)) for groups in SOURCE.findall(text)):
             name = source.removeprefix("attachment:")
             bundle = next((b for k, b in attachments.items() if name in (k, quote(k))), None)

@@ -122,7 +122,9 @@ def _live(sheet: dict[str, Any], inputs: list[str]) -> Grid:
     def resolved(formula: str) -> str:
         return re.sub(r'"[^"]*"|\{(\d+)\}', lambda m: inputs[int(m[1])] if m[1] else m[0], formula)
 
-    rows = [[Cell(*cell[:3], resolved(cell[3])) for cell in row] for row in sheet["rows"]]
+    rows = [
+        [Cell(*cell)._replace(formula=resolved(cell[3])) for cell in row] for row in sheet["rows"]
+    ]
     return Grid(sheet["name"], rows, [36] + [15] * (max(map(len, rows)) - 1))
 
 

@@ -32,7 +32,7 @@ def split_tables(page: str) -> Iterator[dict[str, Any]]:
 
 def _colours(css: str) -> dict[str, str]:
     """By id, a pale shade of the background that a pandas Styler gives a cell."""
-    found = {}
+    found: dict[str, str] = {}
     for selectors, colour in re.findall(r"([^{}]+)\{[^{}]*?background(?:-color)?:\s*([^;}]+)", css):
         with contextlib.suppress(ValueError):
             shade = (round(170 + part / 3) for part in ImageColor.getrgb(colour.strip())[:3])

@@ -8,7 +8,7 @@ import re
 import shutil
 import subprocess
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -60,14 +60,13 @@ def _version(path: Path) -> str | None:
     return found[1].decode() if found and not done.returncode else None
 
 
-def run(words: Sequence[Any], data: Any, folder: Path | None = None, **variables: str) -> bytes:
+def run(words: Sequence[Any], data: Any, folder: Path | None = None) -> bytes:
     """What pandoc writes when it is given `data` as JSON."""
     done = subprocess.run(
         [find().path, *words],
         input=json.dumps(data, ensure_ascii=False).encode("utf-8", "replace"),
         capture_output=True,
         cwd=folder,
-        env=os.environ | variables,
     )
     if done.returncode:
         raise StudyError(f"pandoc failed: {done.stderr.decode(errors='replace').strip()}")
@@ -81,7 +80,7 @@ def convert(blocks: Sequence[dict[str, Any]], formats: Sequence[str]) -> None:
     """
     prose = [block for block in blocks if "markdown" in block or "page" in block]
     keys = ("markdown", "page", "jupyter", "pictures")
-    request: Mapping[str, Any] = {
+    request = {
         "wanted": dict.fromkeys(formats, True),
         "texts": [{key: block[key] for key in keys if key in block} for block in prose],
     }

@@ -1,6 +1,5 @@
 """report.docx: the same blocks as the PDF, written by pandoc and then given our styles."""
 
-import datetime
 import io
 import json
 import re
@@ -53,11 +52,10 @@ def document(report: dict[str, Any], notes: list[str]) -> bytes:
     link = f'<Relationship Id="footer" Type="{RELATIONS}/footer" Target="footer1.xml"/>'
     change("word/_rels/document.xml.rels", "(?=</Relationships>)", link)
     change("[Content_Types].xml", "(?=</Types>)", parts.footer_type())
-    moment = datetime.datetime.fromisoformat(report["date"]).isoformat()
     own = {
         "word/styles.xml": parts.styles(),
         "word/footer1.xml": parts.footer(report),
-        "docProps/core.xml": parts.properties(report, f"{moment}Z"),
+        "docProps/core.xml": parts.properties(report),
     }
     return zipped(files | {name: text.encode("utf-8", "replace") for name, text in own.items()})
 

@@ -18,7 +18,6 @@ Cell(value=144.0, format='#,##0', look='right', formula='SUM(B10:B11)')
 
 import contextlib
 import dataclasses
-import functools
 import json
 import os
 import sys
@@ -130,8 +129,8 @@ class Sheet:
             names = ["Quantity", "Value", "In the report", "Check"]
             rows += [[], headings(names[: max(map(len, self._values))]), *self._values]
         for table in self._tables:
-            names, columns = zip(*table.columns, strict=True)
-            rows += [[], [Cell(table.caption, look="bold")], headings(names)]
+            titles, columns = zip(*table.columns, strict=True)
+            rows += [[], [Cell(table.caption, look="bold")], headings(titles)]
             rows += map(list, zip(*columns, strict=True))
         for number, row in enumerate(rows, 1):
             for place in row:
@@ -153,7 +152,9 @@ class Book:
 
         The path leads through ``parameters`` as results.json has them, to a single value.
         """
-        value = functools.reduce(lambda group, key: group[key], path, self._parameters)  # type: ignore[index,arg-type]
+        value: Any = self._parameters
+        for key in path:
+            value = value[key]
         if isinstance(value, dict | list) or value is None:
             raise TypeError(f"{path} is not a single value")
         if list(path) not in self._inputs:

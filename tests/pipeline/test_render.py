@@ -1,4 +1,4 @@
-"""The two formats, from a user's own notebook that shows one of everything."""
+"""The PDF and the web page, from a user's own notebook that shows one of everything."""
 
 import os
 import shlex
@@ -12,6 +12,8 @@ from studies import contents, lccmaint, pdf_text, process, stored, write, write_
 
 TITLE = "Gate <b>#7</b> $5 & @north"
 NAME = r"""*a* _b_ `c` $x$ [d](e) <i> #f(1) \g -- ... -5 "h" {price} // ~ &amp;"""
+FORMATS = "html,pdf,docx,xlsx"
+PAGES = [f"report.{kind}" for kind in FORMATS.split(",")]
 CELLS = [
     "import lccmaint as lm, pandas as pd\nreport = lm.Report(globals())  # remark in code",
     "md:## The answer",
@@ -33,7 +35,7 @@ def made(tmp_path_factory):
     write_notebook(folder / "own.ipynb", *CELLS, parameters="price = 1234.5\nname = ''\nseed = 7")
     text = f"notebook: own.ipynb\ntitle: {TITLE}\nname: '{NAME}'\nauthor: Zoë\ndate: 2025-03-31"
     write(folder / "my study.yaml", text)
-    lccmaint("run", folder / "my study.yaml", "--out", folder, "--jobs=2")
+    lccmaint("run", folder / "my study.yaml", "--out", folder, "--jobs=2", f"--format={FORMATS}")
     return folder / "my study"
 
 
@@ -55,7 +57,7 @@ def test_users_text_comes_out_as_typed(made, page):
 def test_the_page_is_one_file_that_fetches_and_runs_nothing(made, page):
     assert not page.select("script, link, iframe, object, [src]")
     links = {link["href"] for link in page.select("[href]") if link["href"][0] != "#"}
-    assert links == {"report.pdf", "results.json", "tables/long.csv", "../index.html"}
+    assert links == {*PAGES[1:], "results.json", "tables/long.csv", "../index.html"}
     assert all((made / link).is_file() for link in links)
     assert page.select_one("meta[name=viewport]")
     assert page.select_one("math msubsup") and page.select_one(".tag").text == "(4)"
@@ -94,7 +96,7 @@ def test_the_printed_command_gives_the_same_bytes_elsewhere(made, tmp_path):
         errors = run.communicate()[1]
     assert run.returncode == 0, errors
     again = moved.parent / "rerun" / made.name
-    for name in ("report.pdf", "report.html", "results.json"):
+    for name in (*PAGES, "results.json"):
         assert (again / name).read_bytes() == (made / name).read_bytes(), name
 
 

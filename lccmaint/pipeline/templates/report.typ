@@ -121,8 +121,8 @@
   if item.label != "" and item.height * 1pt > 75mm { place(bottom, float: true, body) } else { body }
 }
 
-#let contents = block(above: 1.8em, width: 100%, {
-  block(sticky: true, below: 0.9em, strong-text(12pt, fill: blue)[Contents])
+#let contents = block(above: 1.8em, width: 100%, breakable: false, {
+  block(below: 0.9em, strong-text(12pt, fill: blue)[Contents])
   set text(9.5pt)
   let many = report.blocks.filter(each => each.kind == "heading").len() > 22
   outline(title: none, depth: if many { 1 } else { 2 })
@@ -132,11 +132,12 @@
   if item.at("last", default: false) { place.flush() }
   heading(level: item.depth, numbering: if item.depth < 3 { "1.1" }, markup(item))
 } else if item.kind == "contents" {
-  block(breakable: false, above: 1.8em, contents)
+  contents
 } else if item.kind == "answer" {
   panel(text(1.1em, markup(item)), blue, wash)
 } else if item.kind == "warning" {
-  block(breakable: false, spacing: 0.8em, panel(markup(item), rgb("#d55e00"), rgb("#fdf3ea")))
+  let long = item.at("typst", default: "").len() > 1000
+  block(breakable: long, spacing: 0.8em, panel(markup(item), rgb("#d55e00"), rgb("#fdf3ea")))
 } else if item.kind == "missing" {
   block(missing(markup(item)))
 } else if item.kind == "table" {

@@ -117,7 +117,7 @@ def add(
 
 def _live_lifetime(report: Report, age: Any, rows: int) -> tuple[str, ...]:
     """The keys of a lifetime that formulas can follow. Its density is summed over the grid."""
-    name = getattr(report.parameters.lifetime, "distribution", None)
+    name = getattr(report.parameters.lifetime, "distribution", "")
     given = name in LIVES and not hasattr(report.parameters.lifetime, "records")
     return LIVES[name][1] if given and rows == age.times.size else ()
 
@@ -179,11 +179,11 @@ def _age(
     table: Table, c: _Costs, time: Column, chance: Column, reliability: Column, step: float
 ) -> list[Column]:
     rows = list(zip(time, chance, reliability, strict=True))
-    cash = [
+    amounts = [
         c.failure * f + (c.operating + c.growth * (t - step / 2)) * step * (r + f)
         for t, f, r in rows
     ]
-    cash = table.column("Expected cost of failures and operation", cash, "money.2")
+    cash = table.column("Expected cost of failures and operation", amounts, "money.2")
     factor, value = _discounted(table, cash, [1 / (1 + c.rate) ** t for t in time])
     planned = table.column("Cp R(t)", [c.planned * r for r in reliability], "money.2")
     ending = table.column("P1", lambda n, _: value[n] + factor[n] * planned[n], "money.2")
