@@ -69,7 +69,7 @@ def build(job: Job, options: Options) -> Built:
         try:
             pages, notes = _load("pages").make_pages(notebook, job, options, files)
         except StudyError as error:
-            raise StudyError(error.message, notebook=files["notebook.ipynb"]) from None
+            raise StudyError(error.message, error.status, files["notebook.ipynb"]) from None
         files |= pages
     files = {name: data for name, data in files.items() if not name.startswith(ONLY_FOR_PAGES)}
     files["manifest.json"] = json_bytes(provenance.manifest(job, options, files))
