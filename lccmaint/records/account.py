@@ -45,10 +45,12 @@ class ColumnRead(NamedTuple):
         if values.dtype != object:
             ends = dict.fromkeys(map(cls.shown, (filled.min(), filled.max())))
             summary = f"{' to '.join(ends)} {unit}"
-        elif len(counts := Counter(filled.tolist())) <= min(6, max(filled.size - 1, 1)):
-            summary = ", ".join(f"{cls.shown(text)} ({n:,})" for text, n in counts.most_common())
+        elif len(set(filled[:1000])) <= min(6, max(filled.size - 1, 1)):
+            counts = Counter(filled.tolist()).most_common(7)
+            summary = ", ".join(f"{cls.shown(text)} ({n:,})" for text, n in counts[:6])
+            summary += ", …" * (len(counts) > 6)
         else:
-            summary = f"{len(counts):,} different texts"
+            summary = "text"
         empty = f"; {values.size - filled.size:,} empty" * (filled.size < values.size)
         return cls(name, legible(heading, 60), summary.strip() + empty)
 

@@ -212,8 +212,16 @@ def _doubt_years(table: Table, ages: Mapping[str, FloatArray], yearly: bool) -> 
             signs.append(f"the file says {quoted([text])}")
     if source.above.isalpha() and sum(bool(s.above) for s in table.columns()) == 1:
         signs.append(f"{quoted([source.above])} stands above them")
+    for other in table.unread():
+        label = other.cells.texts[0]
+        if (
+            other.heading.startswith("column ")
+            and len(set(other.cells.texts)) == 1
+            and 0 < len(label) < 12
+        ):
+            signs.append(f"{quoted([label])} stands beside each")
     unknown = table.options.columns.get(name) and len(word(source.heading).split()) > 1
-    if yearly and (oldest > _OLDEST_USUAL or (unknown and oldest > 50)):
+    if yearly and (oldest > _OLDEST_USUAL or (unknown and oldest > 40)):
         signs.append(f"they reach {oldest:,.4g}")
     if signs:
         doubt_years(table, name, signs[0])

@@ -117,7 +117,9 @@ def _restore_years(table: "Table", names: Sequence[str], found: list[Any], last:
         finding = (
             f"In {table.file}, {table.locate(first)} has {values[first].astype('datetime64[D]')} "
             f"under {quoted([table.heading(name)])}, which is how a date cell shows the year "
-            f"{count[first]:.0f}" + f"; {rows.sum() - 1:,} more are like it" * bool(rows.sum() > 1)
+            f"{count[first]:.0f}"
+            + f", as with {rows.sum() - 1:,} more of the rows"
+            * bool(rows.sum() > 1)
         )
         plausible = count[rows].min() > years.min(initial=9999) - 30 or not years.size
         if form == "years" or (table.sheets and distance > 50 and plausible):

@@ -30,7 +30,7 @@ _GONE = re.compile(
 )
 _IN_USE = re.compile(
     r"(in )?(activ[eoa]?|aktiv|actie?f|operat\w+|running|service|use|betrieb|bedrijf)|standby|ok"
-    r"|en servi\w+|existing|installed|yes|true|y|1"
+    r"|en servi\w+|live|existing|installed|yes|true|y|1"
 )
 _GROUP = re.compile(
     r"site|ort\b|lieu|lugar|loca|ubica|area|region|zon[ea]|materi|werkstoff|herstell|fabri|typ|tipo"
@@ -41,6 +41,9 @@ _MONEY = re.compile(
 )
 _OTHER_MONEY = re.compile(
     r"cent(re|er)|code|stelle|annual|yearly|operating|running|book|resid|salvage"
+)
+_NOT_MONEY = re.compile(
+    r"\b(no|nr|id)\b|num|serial|zip|post|length|capac|power|rating|weight|size|vol"
 )
 _MOST_ROWS = 50_000
 
@@ -96,7 +99,7 @@ def rises_within(
     return bool(by_order and ordered and special.gammaln(sizes + 1).sum() > np.log(30))
 
 
-def repair_history(table: Table, ages: FloatArray, failed: Any) -> bool:
+def repair_history(table: Table, ages: FloatArray, failed: Any) -> None:
     """A column that names assets, each with several rows at rising ages."""
     is_sorted = (np.diff(ages) >= 0).all() or (np.diff(ages) <= 0).all()
     for source in table.unread():
@@ -110,8 +113,7 @@ def repair_history(table: Table, ages: FloatArray, failed: Any) -> bool:
             for text in texts
         ):
             continue
-        named = labels > 4 or all(re.search(r"\d", text) for text in texts)
-        named &= not _GROUP.search(word(source.heading))
+        named = not _GROUP.search(word(source.heading))
         by_order = named and labels > 1 and not is_sorted and "id" not in table
         if rises_within(
             column.index, ages, failed, by_order=by_order, odds=500 if "id" in table else 15
@@ -122,8 +124,7 @@ def repair_history(table: Table, ages: FloatArray, failed: Any) -> bool:
                 f"Each row was fitted as a separate life from new. {HISTORY_ADVICE}.",
                 "history",
             )
-            return True
-    return False
+            return
 
 
 def groups(
@@ -205,13 +206,16 @@ def status(table: Table, counted: str, rows: Any = slice(None)) -> None:
         in_use = [text for text in texts if _IN_USE.fullmatch(word(text))]
         varies = len(texts) > 1 and len(in_use) < len(set(texts) - {""})
         unknown = (
-            in_own_words(table)
+            (in_own_words(table) or not heading.isascii())
             and len(texts) <= min(4, column.index.size - 1)
             and 2 * sizes.max() >= sizes.sum()
             and not _GROUP.search(heading)
             and not any(re.search(r"\d", text) for text in texts)
         )
-        if gone or (varies and (named or unknown or any(len(text) > 4 for text in in_use))):
+        if gone or (
+            varies
+            and (named or unknown or any(len(text) > 4 or heading == "state" for text in in_use))
+        ):
             keep = in_use or [text for text in texts if text not in gone][:1]
             where = f"`where: {{{typed(source.heading)}: [{typed(*keep)}]}}`"
             advice = f"To keep only some rows, set for example {where}." if keep else ""
@@ -269,31 +273,22 @@ def unread_money(table: Table, name: str, standing_in: FloatArray) -> bool:
 
 def _looks_like_money(source: Source, typical: float, *, guess: bool) -> bool:
     column = source.cells.take(np.flatnonzero(source.cells.filled)[:500])
-    texts, marks, values = (
-        column.texts,
-        cells.bare_numbers(column.values)[1],
-        cells.roughly(column.values),
-    )
-    values = values[values > 0]
-    heading = word(source.heading)
-    if 2 * values.size <= len(texts) or _OTHER_MONEY.search(heading):
+    values, marks = cells.roughly(column.values), cells.bare_numbers(column.values)[1]
+    values, heading = values[values > 0], word(source.heading)
+    if 2 * values.size <= len(column.values) or _OTHER_MONEY.search(heading):
         return False
-    if _MONEY.search(heading) or any(
-        map(money.is_marked, {source.heading, source.above, *marks, *source.marks})
-    ):
+    labels = {source.heading, source.above, *marks, *source.marks}
+    if _MONEY.search(heading) or any(map(money.is_marked, labels)):
         return True
     measure = unit_in(source.heading) or cells.odd_unit(source.heading) or any(marks)
-    if (
-        measure
-        or all(map(cells.YEAR.fullmatch, texts))
-        or not 0.1 < np.median(values) / typical < 10
-    ):
+    if measure or _NOT_MONEY.search(heading) or holds_dates(column.texts):
         return False
-    # Prices are round, where serial numbers and meter readings are not.
-    is_round = (values % 50 == 0).mean() > 0.8 and np.median(values) > 1500
-    return bool(
-        is_round or (guess and np.median(values) > 500 and np.ptp(values) > 2 * values.size)
-    )
+    # Prices are round or near the class's, and unlike serial numbers they are spread out.
+    size = np.median(values)
+    is_round = size > 1500 and (values % 50 == 0).mean() > 0.8
+    likely = guess or (typical > 2000 and 0.5 < size / typical < 2)
+    spread = size > 500 and np.ptp(values) > 2 * values.size
+    return bool(0.1 < size / typical < 10 and (is_round or (likely and spread)))
 
 
 def costs_out_of_scale(
@@ -309,7 +304,7 @@ def costs_out_of_scale(
         table.caution(
             f"In {table.file}, {table.locate(row)} has {given[row]:,.10g} under "
             f"{quoted([table.heading(name)])}, where its class has {usual[row]:,.10g}"
-            + f"; {off.sum() - 1:,} more are as far off"
+            + f", as with {off.sum() - 1:,} more of the rows"
             * bool(off.sum() > 1),
             "Check whether one of them is in thousands, and give all amounts in one unit.",
             "costs",

@@ -67,12 +67,15 @@ class Layout:
 
     def find_repeated_headers(self) -> None:
         """A report that was printed to a file has its header on each page."""
-        same = np.ones(self.size, dtype=bool)
-        for place in self.wanted:
-            if (heading := self.body.columns[place].heading) and same.any():
-                same &= self.columns[place].test({heading}.__contains__)
-        if not same.all():
-            self.leave_out(same, "the header again")
+        headings = [source.heading for source in self.body.columns]
+        first = next((place for place in self.wanted if headings[place]), 0)
+        for row in np.flatnonzero(
+            self.columns[first].test(({headings[first]} - {""}).__contains__)
+        ):
+            texts = {place: text for place, text in self.cells(row).items() if place in self.wanted}
+            enough = len(texts) >= min(2, len(self.wanted))
+            if enough and all(text == headings[place] for place, text in texts.items()):
+                self.leave_out(row, "the header again")
 
     def find_remarks(self, *, sparse: bool) -> None:
         """Text among or under the records. In a `sparse` table a name alone may be a record."""

@@ -230,8 +230,9 @@ class _Reading:
             advice = "If the rows are separate lives, set `columns: {id: null}`"
             table.require_unique("id", f"{advice}. {doubts.HISTORY_ADVICE}")
         single = (count <= 1).all() and (upper[failed] == lower[failed]).all()
-        if not (single and doubts.repair_history(table, exits, failed)):
-            doubts.groups(table, exits, failed, entry, count)
+        if single:
+            doubts.repair_history(table, exits, failed)
+        doubts.groups(table, exits, failed, entry, count)
         doubts.far_ages(table, exits)
         doubts.twin_columns(table)
         if isinstance(table.options.sheet, str) and len(set(failed)) == 1:

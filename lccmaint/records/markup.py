@@ -19,6 +19,18 @@ from lccmaint.records.files import Range, letters_of
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!"}
 _LITERAL = re.compile(r'"([^"]*)"|\\(.)|\[\$([^-\]]*)[^\]]*\]|\[[^\]]*\]|[_*].|([^ -~]|\$)')
 
+# Only a row of an .ods sheet with one of these needs a look at its cells.
+_ODS_SIGNS = [
+    re.compile(pattern)
+    for pattern in (
+        rb"-spanned=",
+        rb'"error"',
+        rb'"currency"',
+        rb'columns-repeated="\d\d+"(?!/></table:table-row>)',
+        rb'"float"[^>]*><text:p>(?:0\d|[-\d., ]*[^-\d., <])',
+    )
+]
+
 
 @dataclass
 class Markup:
@@ -138,43 +150,46 @@ def _addressed(xml: bytes) -> bytes:
 
 
 def _ods(xml: bytes) -> Markup:
-    def number(attributes: bytes, name: bytes) -> int:
-        given = name in attributes and re.search(name + rb'="(\d+)"', attributes)
-        return int(given[1]) if given else 1
-
-    unusual = re.compile(
-        rb'-spanned=|"error"|-repeated="\d\d+".*value-type'
-        rb'|"(?:float|currency)"[^>]*><text:p>(?:0\d|[-\d., ]*[^-\d., <])'
-    )
-    found, row = Markup(), 0
-    for line in re.split(rb"<table:table-row\b", xml)[1:]:
-        repeats, column = number(line[: line.find(b">")], b"rows-repeated"), 0
-        if b"value-type" in line:
-            found.reach(row + repeats - 1, line.count(b"-cell ") - 1)
-        for cell in (
-            re.split(rb"<table:(?:covered-)?table-cell\b", line)[1:] if unusual.search(line) else ()
-        ):
-            attributes, _, inner = cell.partition(b">")
-            across = number(attributes, b"columns-repeated")
-            if b"value-type" in attributes:
-                found.reach(row, column + across - 1)
-                shown = html.unescape(
-                    re.sub(rb"(?s)<office:annotation.*annotation>|<[^>]*>", b"", inner).decode()
-                )
-                down, right = (number(attributes, n + b"-spanned") for n in (b"rows", b"columns"))
-                if down * right > 1:
-                    found.merged.append(((row, column), (row + down - 1, column + right - 1)))
-                rows = range(row, row + min(repeats, 100_000))
-                for each in range(column, column + min(across, 20)):
-                    if b'"error"' in attributes:
-                        found.errors |= {(line, each): shown for line in rows}
-                    elif re.search(rb'"(float|currency)"', attributes) and (
-                        mark := _shown_mark(shown)
-                    ):
-                        found.marks[each, mark] += rows
-            column += across
+    xml = xml[: xml.find(b"</table:table-row>", xml.rfind(b"value-type"))]
+    signs = [sign.search for sign in _ODS_SIGNS if sign.search(xml)]
+    found, row, width = Markup(), 0, 0
+    for line in xml.split(b"<table:table-row")[1:]:
+        if line[:1] not in b" >/":  # a group of rows
+            continue
+        repeats = _attribute(line[: line.find(b">")], b"rows-repeated")
+        if len(line) > 20 * width:
+            width = max(width, line.count(b"-cell") // 2)
+        if signs and any(sign(line) for sign in signs):
+            _ods_row(found, line, range(row, row + min(repeats, 100_000)))
         row += repeats
+    found.reach(row - 1, width - 1)
     return found
+
+
+def _ods_row(found: Markup, line: bytes, rows: range) -> None:
+    column = 0
+    for cell in re.split(rb"<table:(?:covered-)?table-cell\b", line)[1:]:
+        attributes, _, inner = cell.partition(b">")
+        first, column = column, column + _attribute(attributes, b"columns-repeated")
+        if b"value-type" not in attributes:
+            continue
+        found.reach(rows[0], column - 1)
+        down, right = (_attribute(attributes, way + b"-spanned") for way in (b"rows", b"columns"))
+        if down * right > 1:
+            found.merged.append(((rows[0], first), (rows[0] + down - 1, first + right - 1)))
+        text = re.sub(rb"(?s)<office:annotation.*annotation>|<[^>]*>", b"", inner)
+        shown = html.unescape(text.decode())
+        mark = re.search(rb'"(float|currency)"', attributes) and _shown_mark(shown)
+        for each in range(first, min(column, first + 20)):
+            if b'"error"' in attributes:
+                found.errors |= {(row, each): shown for row in rows}
+            elif mark:
+                found.marks[each, mark] += rows
+
+
+def _attribute(attributes: bytes, name: bytes) -> int:
+    given = name in attributes and re.search(name + rb'="(\d+)"', attributes)
+    return int(given[1]) if given else 1
 
 
 def _shown_mark(shown: str) -> str:

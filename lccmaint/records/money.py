@@ -31,7 +31,10 @@ def check_unit(table: "Table", name: str, currency: str) -> None:
             f"the study's `currency`, which is {quoted([currency]) or 'not set'}. Nothing is "
             f"converted: set `currency: {typed(unit)}`, and give all other amounts in that unit."
         )
-    near = {f"its number format shows {quoted([mark])}": mark for mark in sorted(source.marks)}
+    near = {
+        f"the number format of {heading} shows {quoted([mark])}": mark
+        for mark in sorted(source.marks)
+    }
     if (
         (
             code := re.search(
@@ -42,7 +45,7 @@ def check_unit(table: "Table", name: str, currency: str) -> None:
         and ours
         and code[1] not in currency
     ):
-        near[f"its heading says {code[1]}"] = f"{code[1]} ¤"
+        near[f"{heading} says {code[1]}"] = f"{code[1]} ¤"
     if not stated:
         near |= {f"the file says {quoted([text])}": text for text in table.surroundings}
         for other in table.unread():
@@ -53,7 +56,7 @@ def check_unit(table: "Table", name: str, currency: str) -> None:
         scale, sign = _unit_in_sentence(text)
         if (scale and scale != our_scale) or not same_currency(ours, sign):
             table.caution(
-                f"The amounts under {heading} in {table.file} were taken as "
+                f"The amounts in {table.file} were taken as "
                 f"{currency or 'they stand'}, but {evidence}",
                 "Nothing is converted: write the file's unit as `currency`, and give all other "
                 "amounts in it.",
@@ -75,7 +78,7 @@ def is_marked(text: str) -> bool:
 
 def _unit_in_sentence(text: str) -> tuple[str, str]:
     """As `money_unit`, but a stray k or m is no scale unless it stands by the currency."""
-    words = re.sub(r"[()\[\],:;]", " ", text).split()
+    words = re.sub(r"[()\[\],:;：]", " ", text).split()
     runs = (" ".join(words[at : at + size]) for size in (3, 2, 1) for at in range(len(words)))
     found = [money_unit(run) for run in runs if is_money_unit(run)] if money_unit(text)[1] else []
     scale, sign = max(found, default=("", ""))

@@ -1,10 +1,11 @@
 """Which of a file's grids hold the table, and what is said of the other sheets."""
 
+import dataclasses
 from collections.abc import Sequence
 
 from lccmaint.errors import InputError
 from lccmaint.records.account import Doubt
-from lccmaint.records.cells import is_value
+from lccmaint.records.cells import is_value, shape
 from lccmaint.records.files import Grid, letters_of
 from lccmaint.records.headings import Column, Header, Mapped, find_header, quoted, typed
 from lccmaint.records.units import word
@@ -33,7 +34,16 @@ def choose(
                 f"{file}: the sheets {quoted(names)} could each be the table. Name one as `sheet`, "
                 f"or read them as one with `sheet: [{typed(*names)}]`."
             )
-    return chosen, [header for header in found if not any(header is each for each in chosen)]
+    unread = [header for header in found if not any(header is each for each in chosen)]
+    return [chosen[0], *(_like(chosen[0], header) for header in chosen[1:])], unread
+
+
+def _like(first: Header, header: Header) -> Header:
+    """A further sheet with no header, or none that we know, has its columns in the same order."""
+    if (header.matches and not header.absent) or _pattern(header) != _pattern(first):
+        return header
+    headings = first.headings if header.absent else header.headings
+    return dataclasses.replace(header, matches=first.matches, headings=headings)
 
 
 def places_in(file: str, header: Header) -> dict[str, int]:
@@ -60,7 +70,12 @@ def similar_sheets(file: str, read: Sequence[Header], unread: Sequence[Header]) 
         alike = len(pattern) > 1 and pattern == _pattern(read[0])[: len(pattern)]
         alike &= len(pattern) >= len(ours) - 1 and (other.absent or len(other.grid.head) > 3)
         return any(pattern) and (
-            shared > 1 or shared == len(ours) or (alike and (other.absent or "date" in pattern))
+            shared > 1
+            or shared == len(ours)
+            or (
+                alike
+                and (other.absent or "date" in pattern or any("9" in kind for kind in pattern))
+            )
         )
 
     if not (alike := [str(header.grid.sheet) for header in unread if similar(header)]):
@@ -86,7 +101,14 @@ def _merit(header: Header) -> tuple[int, int, bool]:
 
 
 def _pattern(header: Header) -> list[str]:
-    """What each cell of the first record holds: a date, a number or neither."""
+    """What each cell of the first record holds: a date, a number, an id of some shape, or words."""
     first = next((row for row in header.grid.head[header.end :] if any(row)), [])
     cells = [str(cell) for cell in first if cell]
-    return ["date" if cell[4:8:3] == "--" else "number" * is_value(cell) for cell in cells]
+    return [
+        "date"
+        if cell[4:8:3] == "--"
+        else "number"
+        if is_value(cell)
+        else shape(cell) * ("9" in shape(cell))
+        for cell in cells
+    ]

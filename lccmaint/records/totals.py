@@ -56,6 +56,10 @@ def find_totals(layout: Layout) -> None:
                 "`skip_incomplete: true`.",
             )
     layout.leave_out(unnamed, TOTAL)
+    for row in range(max(layout.size - 2, 4), layout.size):
+        if row in apart and layout.valued[row] and _is_statistic(layout, row):
+            advice = "If it is none, end its first cell with a colon."
+            layout.doubt("totals", [row], "may be a statistic, but was read as a record", advice)
     finding = "equals the sum or the mean of other rows, and was left out"
     layout.doubt("totals", unnamed, finding, "If it is a record, fill it in like the others.")
 
@@ -91,6 +95,19 @@ def _has_signs_of_a_record(layout: Layout, row: int) -> bool:
     return all(column[row] for column in columns) and any(shared)
 
 
+def _is_statistic(layout: Layout, row: int) -> bool:
+    """A word where the ids are numbered, beside the median or an extreme of the rows above."""
+    place, lead = layout.lead(row)
+    if place in layout.data or re.search(r"[\d:]", lead) or _has_signs_of_a_record(layout, row):
+        return False
+    for place in layout.data if not _names_total(lead) else ():
+        values = cells.roughly(layout.columns[place].values)[layout.columns[place].index]
+        above = values[:row][layout.valued[:row] & np.isfinite(values[:row])]
+        if above.size > 3 and np.isclose(values[row], np.percentile(above, [0, 50, 100])).any():
+            return True
+    return False
+
+
 def _apart(layout: Layout) -> dict[int, Any]:
     """The rows that stand apart, each with the way in which it does."""
     ways: dict[int, Any] = {}
@@ -111,7 +128,29 @@ def _apart(layout: Layout) -> dict[int, Any]:
     first = next(column for column in layout.columns if column.filled.any())
     if len(first.values) < 1000 and 3 * (named := first.test(_names_total)).sum() <= layout.size:
         ways = dict.fromkeys(np.flatnonzero(named).tolist(), TOTAL) | ways
+    footer = np.flatnonzero(layout.after_gap).max(initial=0)
+    if footer >= max(layout.size - 3, 4) and layout.after_gap.sum() == 1:
+        ways = dict.fromkeys(range(footer, layout.size), "set off") | ways
+    for place in layout.data:
+        ways = dict.fromkeys(_subtotals(layout.columns[place]), "subtotal") | ways
     return ways
+
+
+def _subtotals(column: Cells) -> list[int]:
+    """Rows that each sum those since the last such row, if they go on to the table's end."""
+    size, start, total, grand = len(column.index), 0, 0.0, 0.0
+    found: list[int] = []
+    if size > _MOST_CANDIDATES or not _has_numbers(column, [size - 1]):
+        return []
+    for row, value in enumerate(np.nan_to_num(cells.roughly(column.values)[column.index]).tolist()):
+        if row - start > 1 and abs(value - total) < 1e-9 * value:
+            found.append(row)
+            start, total, grand = row + 1, 0.0, grand + value
+        elif len(found) > 1 and row == start and abs(value - grand) < 1e-9 * value:
+            found.append(row)
+        else:
+            total += value
+    return found if len(found) > 1 and start >= max(size - 2, 7) else []
 
 
 def _holds_flags(column: Cells) -> bool:

@@ -39,6 +39,12 @@ _CURRENCIES = {
     "franken": "chf",
     "fr": "chf",
     "kr": "sek nok dkk isk",
+    "kronor": "sek",
+    "kroner": "nok dkk",
+    "pounds": "gbp egp",
+    "yen": "jpy",
+    "円": "jpy",
+    "元": "cny",
     "zł": "pln",
     "kč": "czk",
     "руб": "rub",
@@ -81,7 +87,7 @@ def odd_unit(heading: str) -> bool:
 
 def money_unit(text: str) -> tuple[str, str]:
     """The scale and the currency in a text such as "Cost (k€)". Either may be empty."""
-    words = word(re.sub(r"\bT(?=€)", "k", text))
+    words = word(re.sub(r"\bT(?=€)|千(?=[円元])", " k ", text))
     scale = next((scale for scale, pattern in _SCALE_NAMES.items() if pattern.search(words)), "")
     if name := _CURRENCY_NAME.search(words):
         return scale, name[1].upper() if name[1] in _CODES else name[1]
@@ -93,7 +99,7 @@ def is_money_unit(text: str) -> bool:
     rest = " ".join(re.findall(r"\w+", text.casefold()))
     for pattern in (_CURRENCY_NAME, *_SCALE_NAMES.values()):
         rest = pattern.sub("", rest)
-    return bool(money_unit(text)[1]) and rest.strip() in ("", "t", "us")
+    return bool(money_unit(text)[1]) and rest.strip() in ("", "t", "us", "千円", "千元")
 
 
 def same_currency(*currencies: str) -> bool:

@@ -89,6 +89,20 @@ def test_a_total_under_a_bare_list(lives):
     assert lives("age,event\n5,1\n6,0\n8,1\n19,\n4,1\n3,0\n7,").time.tolist() == [5, 6, 8, 4, 3]
 
 
+@pytest.mark.parametrize("tail", ["S yht.,23.8", "S yht.,23.8\nKaikki,52.5"])
+def test_subtotals_among_labels_that_are_all_words(lives, tail):
+    north, south = (f"N,{age}\n" for age in AGES[:3]), (f"S,{age}\n" for age in AGES[3:])
+    content = "".join(["site,age\n", *north, "N yht.,28.7\n", *south, tail])
+    assert lives(content, all_failed=True).time.tolist() == AGES
+
+
+def test_a_median_under_the_table_is_doubted(lives):
+    content = "id,age\n" + "".join(f"P{n},{age}\n" for n, age in enumerate(AGES)) + "Mediana,8.25"
+    assert "end its first cell with a colon" in lives(content).attrs["cautions"][0]
+    records = lives(content.replace("Mediana", "Mediana:"))
+    assert (records.time.tolist(), records.attrs["cautions"]) == (AGES, [])
+
+
 def test_a_named_total_that_does_not_add_up(lives, advice):
     with pytest.raises(InputError, match="'Total' looks like a row of totals") as error:
         lives(TIDY + "Total,400,1\n")

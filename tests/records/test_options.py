@@ -107,7 +107,14 @@ def test_other_sheets_are_only_named(lives):
     assert "Sheets not read: 'Read me', 'Prices'." in records.attrs["notes"]
     assert not records.attrs["cautions"]
     assert not lives({"Pumps": rows, "Valves": rows}, sheet="Pumps").attrs["cautions"]
-    assert lives({"A": rows, "More": rows[1:]}).attrs["cautions"]
+
+
+@pytest.mark.parametrize("head", [[], [["Nr", "Alter", "Ausfall"]]])
+def test_a_further_sheet_without_our_headings(lives, advice, head):
+    more = [*head, ["Q1", 7, 1], ["Q2", 8, 0], ["Q3", 9, 0]]
+    book = {"A": [["id", "age", "event"], ["P1", 5, 1]], "More": more}
+    records = lives(book, **advice(lives(book).attrs["cautions"][0])[0])
+    assert (records.time.tolist(), records.event.tolist()) == ([5, 7, 8, 9], [1, 1, 0, 0])
 
 
 def test_the_names_of_the_sheets_may_be_the_events(lives, advice):
