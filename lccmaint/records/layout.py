@@ -46,7 +46,7 @@ class Layout:
         double_spaced = self.size > 4 and (steps > 1).mean() > 0.7
         self.after_gap = steps > 1 + double_spaced
 
-    def cells(self, row: int) -> dict[int, str]:
+    def cells(self, row: Any) -> dict[int, str]:
         """The row's filled cells, by place."""
         return {p: text for p, column in enumerate(self.columns) if (text := column[row])}
 

@@ -11,6 +11,7 @@ from lccmaint.records.units import is_money_unit, money_unit, same_currency
 if TYPE_CHECKING:
     from lccmaint.records.table import Table
 
+_ALSO_WORDS = re.compile(r"(?i)[ktm]?(cad|ron|fr|kr|rub|nok|zar|pounds|franken)\.?")
 _THOUSANDS = re.compile(r"(?i)\b(in|en|x|×) ?(thousands|millions|milliers|tausend|1[ .,']?000s?)\b")
 
 
@@ -79,6 +80,12 @@ def is_marked(text: str) -> bool:
 def _unit_in_sentence(text: str) -> tuple[str, str]:
     """As `money_unit`, but a stray k or m is no scale unless it stands by the currency."""
     words = re.sub(r"[()\[\],:;：]", " ", text).split()
+    # CAD, Ron and Fr are also a drawing, a name and a day, unless "in" or a bracket precedes them.
+    words = [
+        w
+        for w in words
+        if not _ALSO_WORDS.fullmatch(w) or re.search(rf"(\b[ie]n |[(\[]){w}|^{w}$", text)
+    ]
     runs = (" ".join(words[at : at + size]) for size in (3, 2, 1) for at in range(len(words)))
     found = [money_unit(run) for run in runs if is_money_unit(run)] if money_unit(text)[1] else []
     scale, sign = max(found, default=("", ""))

@@ -35,6 +35,7 @@ def notes(table: "Table") -> list[str]:
     notes = [f"{table.file} is read as {form}: {extent}.", f"Columns used: {used or 'none'}."]
     if table.unused:
         notes.append(f"Columns not used: {quoted(table.unused)}.")
+    notes += body.notes + table.remarks
     if table.other_sheets:
         notes.append(f"Sheets not read: {quoted([h.grid.sheet for h in table.other_sheets])}.")
     if body.title:
@@ -45,7 +46,7 @@ def notes(table: "Table") -> list[str]:
         counts = "; ".join(f"{reason}: {count:,}" for reason, count in reasons.items())
         notes.append(f"Rows left out: {reasons.total():,} ({counts}).")
     accepted = [f"{d.finding}, which you have accepted." for d in _found(table, accepted=True)]
-    return list(dict.fromkeys(notes + body.notes + table.remarks + accepted))
+    return list(dict.fromkeys(notes + accepted))
 
 
 def account(table: "Table") -> Account:

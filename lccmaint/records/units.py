@@ -25,13 +25,12 @@ _ODD_UNITS = re.compile(
 # The currencies that a sign or a name can stand for.
 _CURRENCIES = {
     "€": "eur",
-    "$": "usd aud cad nzd sgd hkd mxn brl clp ars",
+    "$": "usd aud cad nzd sgd hkd mxn brl clp",
     "£": "gbp egp",
     "¥": "jpy cny",
     "₹": "inr",
     "₽": "rub",
     "₩": "krw",
-    "₪": "ils",
     "euro": "eur",
     "euros": "eur",
     "dollars": "usd aud cad nzd sgd hkd",

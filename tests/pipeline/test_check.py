@@ -16,7 +16,7 @@ from lccmaint.records import table
 from lccmaint.report import yamlfile
 from lccmaint.report.schemas import schema_for
 from lccmaint.report.schemas.fields import find_file
-from lccmaint.shipped import PARAMS
+from lccmaint.shipped import FROZEN, PARAMS
 
 CASES = Path(__file__).parent.parent / "cases" / "files"
 HEAD = "notebook: asset_study\npreventive_cost: 12000\nfailure_cost: 48000\n"
@@ -191,6 +191,14 @@ def test_a_report_shows_the_cautions_and_lists_the_rows_left_out(
     assert "Rows left out: 1" in run.text and run.results["files_read"][0]["left_out"] == 1
     listed = (tmp_path / "out/tables/left_out_1_data.csv").read_text(encoding="utf-8-sig")
     assert listed.splitlines()[1] == "Sheet,13,a total or an average,106.7"
+
+
+def test_a_notebook_of_the_first_release_shows_the_cautions(run_notebook, monkeypatch):
+    monkeypatch.setenv("LCCMAINT_NUMBERS_ONLY", "1")
+    lifetime = {"records": str(CASES / "no-row-filter/lives.csv")}
+    notebook = FROZEN / "notebooks" / "07_asset_study.ipynb"
+    run = run_notebook(notebook, lifetime=lifetime, preventive_cost=1000, failure_cost=5000)
+    assert sum("differ clearly by 'batch'" in text for text in run.results["warnings"]) == 1
 
 
 def scenarios(save, content, options=""):

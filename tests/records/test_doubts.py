@@ -295,6 +295,12 @@ def test_other_money_near_the_column_is_doubted(save, content, currency):
     assert not register(path, currency).account.cautions
 
 
+@pytest.mark.parametrize("title", ["CAD export, mars 2025, by Ron", "Mains in m, prices in €"])
+def test_a_title_that_names_no_other_money(save, title):
+    path = save(f"{title}\nid;age;preventive_cost\nP1;3;1500")
+    assert not register(path).account.cautions
+
+
 def test_a_format_that_only_shows_thousands_changes_nothing(save):
     rows = [["id", "age", "preventive_cost"], ["P1", 3, 1500]]
     assert not register(formatted(save(rows), "C", '#,##0.0,"k€"')).account.cautions

@@ -199,9 +199,9 @@ def test_the_notes_say_what_was_read_and_what_was_not(save):
         "and 2 rows below it.",
         "Columns used: 'ID' as id, 'Hours' as age.",
         "Columns not used: 'unit_cost', 'Site'.",
-        "Text above the header: 'Pumps'.",
         "Empty rows skipped: 1.",
         "Numbers are read with a decimal comma.",
+        "Text above the header: 'Pumps'.",
     ]
 
 
