@@ -86,6 +86,14 @@ def test_without_an_existing_asset_the_answer_is_the_economic_life(run_notebook)
     assert "last year of the new asset's lists" in run.results["warnings"][0]
 
 
+def test_a_tiny_marginal_cost_leaves_the_economic_life_in_view(run_notebook):
+    new = {"price": 44_000, "max_life": 80, **RISK}
+    run = run_notebook("keep_or_replace", discount_rate=0, new=new)
+    bottom, top = run.names["chart"].get_ylim()
+    assert bottom < run.results["headline"]["annual_cost"] < top
+    assert "in effect, it runs to failure" in run.first_page
+
+
 def test_a_failure_cost_below_the_price_is_added_to_it(run_notebook, monkeypatch):
     monkeypatch.setenv("LCCMAINT_NUMBERS_ONLY", "1")
     whole, part = (

@@ -32,7 +32,7 @@ def answer(
             "year**."
         )
         if best.lives[0] != model.economic_life:
-            why = "prices that drift" if drifts else "this horizon"
+            why = " and ".join(["this escalation"] * drifts + ["this horizon"] * bool(p.horizon))
             words += f" With {why}, the first asset is best kept for **{{best.lives[0]:years}}**."
     else:
         words = (
