@@ -265,8 +265,9 @@ def test_bad_input(changes, message):
 
 
 @pytest.mark.parametrize(("spread", "error"), [(0, 1e-5), (30, 2e-3)])
-def test_a_large_class_is_the_sum_of_its_parts(spread, error):
+def test_a_large_class_is_the_sum_of_its_parts(spread, error, monkeypatch):
     """Assets that differ only in price are solved once, and many kinds on coarser steps."""
+    monkeypatch.setattr("lccmaint.models.portfolio.model.LARGE", 2000)
 
     def forecast(rows, scale=28.0):
         life, price = stats.weibull_min(3, scale=scale), 1 + rows % 7

@@ -41,7 +41,8 @@ if TYPE_CHECKING:
 
 _DAY = 1 / 365.25
 _POINTS_AT_ONCE = 100_000
-_MANY = 2000  # kinds of asset in a class
+LARGE = 20_000  # assets in a register whose forecast may take coarser steps
+_MANY = 1000  # kinds of asset that a class then needs
 
 
 class Portfolio(Fixed):
@@ -167,7 +168,7 @@ class Portfolio(Fixed):
         """
         ax, due = axes(ax, "Years until due", "Assets"), self._due[np.isfinite(self._due)]
         first, last = np.floor(due.min(initial=0)), np.ceil(due.max(initial=1))
-        ax.hist(due, np.linspace(first, last, min(int(last - first), 100) + 1), rwidth=0.85)
+        ax.hist(due, min(int(last - first), 100), (first, last), rwidth=0.85)
         ax.axvline(0, color="0.3", ls=":")
         return ax
 
@@ -197,7 +198,7 @@ class Portfolio(Fixed):
         totals = np.zeros((5, years))
         for assets in self._assets(next_replacement):
             kinds, weights = assets.kinds()
-            steps = steps_per_year(assets, many=kinds.sum() >= _MANY)
+            steps = steps_per_year(assets, self.age.size >= LARGE and kinds.sum() >= _MANY)
             for each in np.unique(steps):
                 for part in assets.parts(
                     kinds & (steps == each), _POINTS_AT_ONCE // (each * years)

@@ -2,9 +2,17 @@
 
 from lccmaint.studies.portfolio.wording.first_page import answer
 from lccmaint.studies.portfolio.wording.register import assets, covariates, inputs, totals
-from lccmaint.studies.portfolio.wording.spending import Outlook, budget, check, forecast, histories
+from lccmaint.studies.portfolio.wording.spending import (
+    ENOUGH_HISTORIES,
+    Outlook,
+    budget,
+    check,
+    forecast,
+    histories,
+)
 
 __all__ = [
+    "ENOUGH_HISTORIES",
     "Outlook",
     "answer",
     "assets",

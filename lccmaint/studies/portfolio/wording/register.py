@@ -155,19 +155,22 @@ def assets(report: Report, register: Register, portfolio: Portfolio, plan: Plan 
         years = np.where(wait < 1e6, p.years()[0] + np.floor(np.maximum(wait, 0)), np.nan)
         return pd.array(years, dtype="Int64")
 
-    status = np.select([due <= 0, np.isinf(due)], ["overdue", "run to failure"], "not yet due")
+    states = np.array(["not yet due", "overdue", "run to failure"], dtype=object)
+    status = states[(due <= 0) + 2 * np.isinf(due)]
     columns = {"id": register.id, "class": register.asset_class, "status": status}
     columns |= {"age": register.age, "optimal_age": best.interval, "years_to_due": due}
     columns |= {"due_year": year_of(due)}
     columns |= {"planned_year": year_of(plan.next_replacement)} if plan else {}
     columns |= {"preventive_cost": register.preventive_cost, "failure_cost": register.failure_cost}
     columns |= {"cost_rate": best.cost_rate, "annual_cost": best.equivalent_annual_cost}
-    listed = pd.DataFrame(columns).sort_values("years_to_due", kind="stable")
-    report.export("assets", listed.replace(np.inf, np.nan))
+    order = np.argsort(due, kind="stable")
+    top = pd.DataFrame({key: x[order[: p.top]] for key, x in columns.items()})
+    for key in ("optimal_age", "years_to_due"):
+        columns[key] = np.where(np.isinf(columns[key]), np.nan, columns[key])
+    report.export("assets", {key: x[order] for key, x in columns.items()})
 
     names = {"id": "Asset", "class": "Class", "due_year": "Due", "planned_year": "Planned"}
     names |= {"age": "Age", "optimal_age": "Best age", "preventive_cost": "Cost"}
-    top = listed.head(p.top)
     table = top[[key for key in names if key in top]].rename(columns=names)
     table["Due"] = table["Due"].astype(object).mask(top["status"] != "not yet due", top["status"])
     formats = {"Age": "years", "Best age": "years", "Due": "d", "Cost": "money"}

@@ -10,6 +10,7 @@ from lccmaint.core.checks import FloatArray
 from lccmaint.models.portfolio import Portfolio
 from lccmaint.models.portfolio.budget import Plan
 from lccmaint.models.portfolio.forecast import Forecast
+from lccmaint.models.portfolio.model import LARGE
 from lccmaint.report.document import Report
 from lccmaint.studies.portfolio import plots
 
@@ -22,7 +23,7 @@ class Outlook:
     """A forecast, and simulated histories of the same spending."""
 
     forecast: Forecast
-    futures: FloatArray
+    futures: Any = ()
 
     @property
     def band(self) -> Any:
@@ -35,7 +36,8 @@ class Outlook:
 def histories(portfolio: Portfolio, forecast: Forecast) -> int:
     """As many histories as are quick to draw."""
     events = portfolio.age.size + forecast.preventive.sum() + forecast.corrective.sum()
-    return int(np.clip(4e6 // events, 2, 2000))
+    most = 4e6 if portfolio.age.size < LARGE else 1.5e6  # many assets average out by themselves
+    return int(np.clip(most // events, 2, 2000))
 
 
 def forecast(report: Report, outlook: Outlook) -> None:
