@@ -239,6 +239,8 @@ def _xlsb(data: bytes, marks: list[str]) -> Markup:
             (row,) = struct.unpack_from("<I", body)
         elif 2 <= kind <= 11:  # a cell with a value
             column, style = struct.unpack_from("<IH", body)
+            if column >= 2**14:
+                raise ValueError("a cell beyond the last column")
             if row >= found.height or column >= found.width:
                 found.reach(row, column)
             if kind in (3, 11):
