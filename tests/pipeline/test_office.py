@@ -4,6 +4,7 @@ import io
 import zipfile
 from pathlib import Path
 
+import nbformat
 import openpyxl
 import pytest
 from bs4 import BeautifulSoup
@@ -14,6 +15,9 @@ from spreadsheets import convert, recalculate, values
 from studies import lccmaint, pdf_text, stored, write, write_notebook
 
 import lccmaint as lm
+from lccmaint.pipeline.job import Options, StudyError
+from lccmaint.pipeline.pages import make_pages
+from lccmaint.pipeline.plan import plan
 
 TITLE = "=1+1 <b>*Pump*</b> & $x$"
 STUDY = f"""
@@ -134,15 +138,22 @@ def test_users_text_stays_text_in_a_workbook_and_a_word_file():
     ("line", "wanted"),
     [
         ("logo: study.yaml", "must be a PNG, JPEG or SVG"),
-        ("logo: broken.png", "cannot be read as a picture"),
         ("paper_size: A3", "must be A4 or letter"),
     ],
 )
 def test_a_title_block_that_cannot_be_made(line, wanted):
     write_notebook("own.ipynb", "pass")
-    write("broken.png", "no picture")
     write("study.yaml", f"notebook: own.ipynb\n{line}")
     assert wanted in lccmaint("run", "study.yaml", status=2).stderr
+
+
+def test_a_logo_that_is_no_picture():
+    write("logo.png", "no picture")
+    write("study.yaml", "notebook: discounted_replacement\nlogo: logo.png")
+    job = plan([Path("study.yaml")], {}).jobs[0]
+    with pytest.raises(StudyError, match=r"logo\.png cannot be read as a picture") as raised:
+        make_pages(nbformat.v4.new_notebook(), job, Options(), {})
+    assert raised.value.status == 2
 
 
 def test_a_notebook_may_use_the_names_of_the_title_block():
