@@ -119,7 +119,7 @@ class CovariateFit(LifetimeFit):
             self.sample.scaled(np.exp(theta[0] - self._shifts)),
             self._likelihood,
             theta,
-            np.linalg.cholesky(root @ root.T),
+            np.linalg.cholesky(root @ root.T).astype(float),
             whole=self,
         )
 

@@ -98,8 +98,8 @@ class Design:
                 group = index == empty[0]
                 others = f" Other groups with none: {empty.size - 1:,}." if empty.size > 1 else ""
                 raise InputError(
-                    f"the group with {name} = {_text(values[empty[0]])} has no failures among its "
-                    f"{count[group].sum():,.0f} units, so its life cannot be estimated.{others} "
+                    f"the group with {name} = {_text(values[empty[0]])} has no failures (units: "
+                    f"{count[group].sum():,.0f}), so its life cannot be estimated.{others} "
                     f"Merge it with a similar group, leave its rows out, or leave out {name}"
                 )
         if len(self.names) > min(_MOST_COLUMNS, failed.sum() - 2):

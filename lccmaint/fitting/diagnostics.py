@@ -55,7 +55,8 @@ def goodness_of_fit(sample: Sample, lifetime: Any, estimated: int) -> GoodnessOf
 
     entry, lower = (life.cumulative_hazard(age) for age in (sample.entry, sample.lower))
     width = np.where(sample.between, life.cumulative_hazard(sample.upper) - lower, 0)
-    spread, totals = width > 0, [(0.0, 0.0)]
+    spread = width > 0
+    totals: list[Any] = [(0.0, 0.0)]
     for edge, hazard in zip(
         [*edges, np.inf], [*life.cumulative_hazard(edges), np.inf], strict=True
     ):

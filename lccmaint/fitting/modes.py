@@ -103,7 +103,7 @@ class CompetingModes(stats.rv_continuous):
         def moment(*each: float) -> float:
             life = Lifetime(self(*each))
             times, chances = life.outcomes()
-            return life.mean if order == 1 else chances @ times**order
+            return life.mean if order == 1 else float(chances @ times**order)
 
         return np.vectorize(moment)(*values)
 

@@ -102,17 +102,19 @@ class OwnAges(Table):
         ages, design = self.best.interval, self.fit.design
         if ages.size <= _MOST_BARS:
             ax, rows = axes(ax, "Best age", ""), np.arange(ages.size)
-            bars = ax.barh(rows, np.where(np.isinf(ages), 0, ages), 0.6, label="Own best age")
+            bars = ax.barh(
+                rows, np.where(np.isinf(ages), 0, ages), 0.6, alpha=0.45, label="Own age"
+            )
             ax.bar_label(bars, [f" {x:.3g}" if x < np.inf else " run to failure" for x in ages])
             ax.set_yticks(rows, [self.label(row) for row in rows])
             ax.grid(axis="y", visible=False)
             ax.set_xlim(left=0)
-            line = ax.axvline
+            line: Any = ax.axvline
         else:
             effect = dict(zip(design.names, design.scale, strict=True))
             numbers = [name for name in self.groups if name not in design.levels]
             key = max(numbers, key=lambda n: effect[n] * abs(self.fit.coefficients[n]), default="")
-            x = self.groups[key].to_numpy() if key else self.policy.lifetime.median()
+            x = self.groups[key].to_numpy() if key else self.fit.lifetimes(self.groups).median()
             ax = axes(ax, key or "Median life", "Best age")
             shown = np.unique(np.linspace(0, ages.size - 1, _MOST_POINTS).astype(int))
             kind = next((name for name, all_ in design.levels.items() if len(all_) <= 5), None)

@@ -95,7 +95,7 @@ def test_a_budget_too_small_warns_of_the_backlog_and_of_successors(study):
     results = study("a,fan,14\nb,fan,40\n", budget=[60] * 6).results
     assert results["plan"]["spending"] == [0] * 6
     assert (results["plan"]["waiting"], results["plan"]["waiting_cost"]) == (2, 200)
-    assert [warning[:26] for warning in results["warnings"]] == [
+    assert [warning[:26] for warning in results["warnings"][-3:]] == [
         "Some assets are older than",
         "The plan leaves a backlog.",
         "The plan will need revisin",

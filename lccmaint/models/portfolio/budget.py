@@ -197,7 +197,7 @@ def _choose_in_turn(uses: FloatArray, ranking: FloatArray, current: Any, left: F
         guess = best(part, left)
         taken = changes[rows[part], guess]
         checked = best(part, (left - taken.cumsum(axis=0) + taken)[:, None])
-        count = min(np.append(checked != guess, True).argmax() + 1, guess.size)
+        count = min(int(np.append(checked != guess, True).argmax()) + 1, guess.size)
         done = rows[start : start + count]
         choice[done] = checked[:count]
         left -= changes[done, choice[done]].sum(axis=0)

@@ -114,7 +114,7 @@ class Assets:
             life = self.life.take(self.age.shape, part[:, None])
             yield Assets(life, self.index[part], *(column[part] for column in columns))
 
-    def kinds(self) -> tuple[Any, FloatArray]:
+    def kinds(self) -> tuple[Any, Any]:
         """Which assets stand for all that differ from them only in price, and their weights.
 
         The weights are for the rows of `expected_by_year`, which go as 1, 1, price, price, price².

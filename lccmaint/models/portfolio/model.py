@@ -168,7 +168,7 @@ class Portfolio(Fixed):
         """
         ax, due = axes(ax, "Years until due", "Assets"), self._due[np.isfinite(self._due)]
         first, last = np.floor(due.min(initial=0)), np.ceil(due.max(initial=1))
-        ax.hist(due, min(int(last - first), 100), (first, last), rwidth=0.85)
+        ax.hist(due, min(int(last - first), 100), range=(first, last), rwidth=0.85)
         ax.axvline(0, color="0.3", ls=":")
         return ax
 

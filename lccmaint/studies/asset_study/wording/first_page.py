@@ -26,7 +26,7 @@ def answer(
 ) -> None:
     """With covariates, `decision` is for the typical unit and the costs are means over `own`."""
     p, age = report.parameters, decision.best.interval
-    price = own.annual_cost if own else decision.policy.equivalent_annual_cost
+    price: Any = own.annual_cost if own else decision.policy.equivalent_annual_cost
     cost = own.annual_cost() if own else decision.best.equivalent_annual_cost
     never = cost if np.isinf(age) and not own else max(price(np.inf), cost)
     today = max(price(p.current_interval), cost) if p.current_interval else None

@@ -1,6 +1,7 @@
 """The records, the fitted lifetime, and how well it fits."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -58,7 +59,7 @@ def estimates(report: Report, fit: LifetimeFit, unit: LifetimeFit) -> None:
     ]
     table = {"Quantity": labels, "Estimate": frame["estimate"]}
     table |= {"From": frame["lower"], "To": frame["upper"]}
-    result = {"distribution": fit.distribution, "parameters": fit.parameters}
+    result: dict[str, Any] = {"distribution": fit.distribution, "parameters": fit.parameters}
     result |= {"intervals": fit.confidence_intervals(p.confidence)}
     result |= {"log_likelihood": fit.log_likelihood, "mttf": unit.mttf, "b10": unit.b10}
     if isinstance(fit, CovariateFit):

@@ -59,7 +59,7 @@ def policies(
     report: Report, decision: AgeDecision, ages: Mapping[str, float], block: Optimum
 ) -> None:
     life, rates = Lifetime(decision.fit.lifetime), decision.policy.cost_rate
-    rows = [
+    rows: list[dict[str, Any]] = [
         {"Policy": name, "Interval": age, "Cost a year": rates(age)}
         | {"Lives that end in failure": float(life.cdf(age))}
         for name, age in ages.items()
@@ -137,7 +137,7 @@ def inspection(
 ) -> Inspection:
     """The `best` inspection policy beside age replacement under the same wear, `worn`."""
     settings, by_age = report.parameters.readings, worn.optimum()
-    lives = worn.lifetime.median(), decision.fit.lifetime.median()
+    lives = Lifetime(worn.lifetime).median, decision.fit.lifetime.median()
     gain, agreed = 1 - best.cost_rate / by_age.cost_rate, 0.8 < lives[0] / lives[1] < 1.25
     limit = settings.reading_at(best.limit) if gain > 1e-6 else None
     found = Inspection(best, settings.reading_at(best.limit), gain, agreed)

@@ -127,7 +127,8 @@ def covariates(
     report: Report, register: Register, portfolio: Portfolio, single: FloatArray, costs: FloatArray
 ) -> None:
     """Own ages against each class's `single` age, at which the assets have these EACs."""
-    best, rows = portfolio.optimum(), []
+    best: Any = portfolio.optimum()
+    rows = []
     for name, each in report.parameters.classes.items():
         if each.has_covariates and (members := register.group == name).any():
             own, ages = best.equivalent_annual_cost[members].sum(), best.interval[members]
