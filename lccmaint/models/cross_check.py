@@ -50,8 +50,9 @@ class CrossCheck(Result):
         """They agree within four standard errors, and four failures too rare to have been drawn."""
         gap, error, noise = estimate.cost_rate - formula, estimate.standard_error, 1e-9 * formula
         agrees = bool(abs(gap) <= 4 * (error + estimate.one_failure) + abs(noise))
-        spread = (error, gap / error) if error > abs(noise) else (0.0, None)
-        return cls(formula, estimate.cost_rate, *spread, agrees, interval)
+        if error <= abs(noise):
+            return cls(formula, estimate.cost_rate, 0.0, None, agrees, interval)
+        return cls(formula, estimate.cost_rate, error, gap / error, agrees, interval)
 
 
 def cross_check(policy: Any, decision: Any = None, *, seed: int = 0, **known: Any) -> CrossCheck:

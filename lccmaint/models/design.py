@@ -15,6 +15,7 @@ from lccmaint.core.checks import FloatArray, amount, non_negative, plain, positi
 from lccmaint.core.discounting import require_discounting
 from lccmaint.core.display import MONEY, TIME, Result
 from lccmaint.core.fixed import Fixed
+from lccmaint.core.plotting import EAC, Axes, axes, cost_curve, intervals_around
 from lccmaint.core.processes import GammaProcess
 from lccmaint.core.search import minimise
 from lccmaint.errors import InputError
@@ -103,6 +104,24 @@ class Dike(Fixed):
         raised = self.design(max(height * np.log2(gain), 0))
         return raised if raised.present_value < today.present_value else today
 
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Plot the EAC against the rise.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; pyplot's current axes by default.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        best = self.optimum()
+        rises = intervals_around(float(best.rise), self.halving_height)
+        point = float(best.rise), float(best.equivalent_annual_cost)
+        costs = self.design(rises).equivalent_annual_cost
+        return cost_curve(axes(ax, "Rise", EAC), rises, costs, point)
+
 
 @dataclass(frozen=True)
 class ResistanceDesign(Result):
@@ -179,6 +198,7 @@ class InitialResistance(Fixed):
             initial_cost=price,
         ).optimum()
         annual = best.equivalent_annual_cost
+        values: tuple[ArrayLike, ...]
         values = resistance, price, best.interval, annual / self.discount_rate, annual
         return ResistanceDesign(*map(plain, values))
 
@@ -189,3 +209,21 @@ class InitialResistance(Fixed):
         grid = np.geomspace(1e-4, 30, 16) * horizon
         best = minimise(lambda levels: self.design(levels).present_value, grid, bounded=True)
         return self.design(best.interval)
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Plot the EAC against the resistance.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; pyplot's current axes by default.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        best = self.optimum()
+        levels = best.resistance * np.geomspace(0.2, 2.5, 40)
+        point = float(best.resistance), float(best.equivalent_annual_cost)
+        costs = self.design(levels).equivalent_annual_cost
+        return cost_curve(axes(ax, "Initial resistance", EAC), levels, costs, point)

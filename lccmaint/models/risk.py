@@ -222,10 +222,10 @@ class ReplacementRisk(Fixed):
 
     @cached_property
     def _oldest(self) -> float:
-        return float(np.ceil(min(self._life.isf(1e-15), max(40 / self._r, 1e5))))
+        return float(np.ceil(min(float(self._life.isf(1e-15)), max(40 / self._r, 1e5))))
 
     def _yearly(self, age: float) -> DiscreteRenewal:
-        last = self._oldest if age == np.inf else age
+        last: Any = self._oldest if age == np.inf else age
         return DiscreteRenewal.age_replacement(self._life, last, **self._costs, **self._money)
 
     def _too_coarse(self) -> bool:

@@ -18,6 +18,7 @@ from lccmaint.core.discounting import annual, annuity, discount, require_discoun
 from lccmaint.core.display import COUNT, MONEY, TIME
 from lccmaint.core.fixed import Fixed
 from lccmaint.core.lifetime import Lifetime
+from lccmaint.core.plotting import EAC, Axes, axes, cost_curve, intervals_around
 from lccmaint.core.policy import Cycle, IntervalPolicy
 from lccmaint.core.search import NEGLIGIBLE, Optimum, Priced
 from lccmaint.errors import InputError
@@ -142,6 +143,24 @@ class InspectAndReplace(Fixed):
                 result = InspectedAge(found[best].interval, best, found[best].cost_rate)
                 return result._discounted(self._r)
             found |= {count: self._best_age(count) for count in halfway - found.keys()}
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Plot the EAC against the replacement age, with the best number of inspections.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; pyplot's current axes by default.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        best = self.optimum()
+        ages = intervals_around(best.interval, self._life.median)
+        costs = self.equivalent_annual_cost(ages, best.inspections)
+        point = best.interval, best.equivalent_annual_cost
+        return cost_curve(axes(ax, "Replacement age", EAC), ages, costs, point)
 
     def _best_age(self, count: int) -> Optimum:
         gross = self._r * self.failure_cost + self.downtime_cost
@@ -280,3 +299,20 @@ class SeparateReplacement(Fixed):
         ages = {name: each.interval for name, each in best.items()}
         total = float(sum(each.cost_rate for each in best.values()))
         return SeparateAges(ages, total)._discounted(np.log1p(self.discount_rate))
+
+    def plot(self, ax: Axes | None = None) -> Axes:
+        """Plot each component's EAC against its replacement age.
+
+        Parameters
+        ----------
+        ax : matplotlib.axes.Axes, optional
+            Where to draw; pyplot's current axes by default.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+        """
+        ax = axes(ax, "Replacement age", EAC)
+        for part in self.components.values():
+            part.plot(ax)
+        return ax

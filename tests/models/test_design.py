@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from scipy import optimize, special, stats
 
 import lccmaint as lm
@@ -53,3 +54,14 @@ def test_almost_certain_wear_gives_the_design_for_a_known_life():
     wear = lm.GammaProcess(mean_rate=5, sd_rate=0.002)
     best = InitialResistance(wear, **PRICES, discount_rate=0.05).optimum()
     assert (best.resistance, best.present_value) == pytest.approx((known.x, known.fun), rel=3e-3)
+
+
+def test_the_plots_ring_the_optimum():
+    floods = {"flood_probability": 0.01, "flood_cost": 2e8, "halving_height": 0.4}
+    wear = lm.GammaProcess(mean_rate=5, sd_rate=2)
+    for model in (
+        Dike(**floods, cost_per_metre=3e6, discount_rate=0.03),
+        InitialResistance(wear, **PRICES, discount_rate=0.05),
+    ):
+        curve, ring = model.plot(Figure().subplots()).lines
+        assert ring.get_ydata()[0] == pytest.approx(curve.get_ydata().min(), rel=1e-3)

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from scipy import integrate, stats
 
 import lccmaint as lm
@@ -97,3 +98,11 @@ def test_a_cross_check_catches_a_wrong_formula():
 
     assert cross_check(lm.AgeReplacement(WEIBULL, **COSTS)).agrees
     assert not cross_check(Wrong(WEIBULL, **COSTS)).agrees
+
+
+def test_the_plots_ring_the_optimum():
+    part = lm.BlockReplacement(WEIBULL, **COSTS)
+    apart = SeparateReplacement(lm.GroupReplacement({"a": part}, setup_cost=4000))
+    for model in apart, InspectAndReplace(WEIBULL, **COSTS, **HIDDEN):
+        ring = model.plot(Figure().subplots()).lines[1]
+        assert ring.get_ydata()[0] == pytest.approx(model.optimum().cost_rate)

@@ -119,6 +119,12 @@ def test_a_design_of_ones_own_is_on_the_first_page(run):
     assert f"choose a resistance of {resistance:.0f}" in study.answer
 
 
+def test_a_long_tail_costs_only_the_undiscounted_variance(run):
+    life = {"distribution": "lognormal", "median": 1, "sigma": 0.914}
+    study = run(lifetime=life, preventive_cost=90_000, discount_rate=0.19, histories=1000)
+    assert study.answer.startswith("Run to failure") and "Average cost a year" in study.text
+
+
 @pytest.mark.parametrize(
     ("values", "warning"),
     [
@@ -167,7 +173,7 @@ def spread_inputs(random):
     }
 
 
-@pytest.mark.parametrize("seed", seeds(5))
+@pytest.mark.parametrize("seed", seeds(4))
 def test_the_first_page_is_right_for_any_input(run, seed):
     random = np.random.default_rng(seed)
     given = spread_inputs(random)

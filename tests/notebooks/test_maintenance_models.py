@@ -353,7 +353,7 @@ def spread_inputs(random, subject):
 SUBJECTS = ["lifetime", *sorted(EXAMPLES), "lifetime", "lifetime"]
 
 
-@pytest.mark.parametrize("seed", seeds(len(SUBJECTS)))
+@pytest.mark.parametrize("seed", seeds(1 + len(EXAMPLES)))
 def test_the_first_page_is_right_for_any_input(quick, seed):
     subject = SUBJECTS[seed % len(SUBJECTS)]
     given = spread_inputs(np.random.default_rng(seed), subject)

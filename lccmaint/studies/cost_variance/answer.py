@@ -29,7 +29,8 @@ def answer(report: Report, found: Mapping[str, Any]) -> None:
     p = report.parameters
     # The examples of the published study stay off its first page.
     shown = {key: x for key, x in found.items() if p.own or key == "asset"}
-    words, headline, values, notes = "", {}, {}, []
+    headline: dict[str, Quantity] = {}
+    words, values, notes = "", {}, []
     if "asset" in shown:
         risk, curve, budget, exact = shown["asset"]
         words, headline = _asset(report, risk, curve, budget)

@@ -7,6 +7,7 @@ import numpy as np
 from scipy import stats
 
 from lccmaint.core.checks import FloatArray
+from lccmaint.errors import InputError
 from lccmaint.models.risk import Budget, RiskCurve
 from lccmaint.report import common
 from lccmaint.report.document import Report
@@ -63,19 +64,19 @@ def by_hand(report: Report, mean: float, variance: float, cycle: Any) -> None:
 
 def criteria(report: Report, best: float, cycle: Any, count: Any) -> None:
     rows = [
-        ("Average cost a year, undiscounted (equation 2)", cycle.average_cost(), "money"),
         ("Discounted cost, with any first purchase", cycle.present_value(), "money"),
-        ("The paper's equivalent average cost", cycle.equivalent_average_cost(), "money"),
         ("Equivalent annual cost (EAC)", cycle.equivalent_annual_cost(), "money"),
-        (
-            "Root of the average variance a year (equation 7)",
-            cycle.average_variance() ** 0.5,
-            "money",
-        ),
-        ("Replacements a year", count.average_cost(), "number"),
-        ("Their variance a year (equation 8)", count.average_variance(), "number"),
+        ("The paper's equivalent average cost", cycle.equivalent_average_cost(), "money"),
     ]
     caption = "The paper's criteria {policy}."
+    try:
+        rows.append(("Average cost a year (equation 2)", cycle.average_cost(), "money"))
+        rows.append(("Replacements a year", count.average_cost(), "number"))
+        rows.append(("Their variance a year (equation 8)", count.average_variance(), "number"))
+        root = cycle.average_variance() ** 0.5
+        rows.append(("Root of the cost's variance a year (equation 7)", root, "money"))
+    except InputError:
+        caption += " The life's tail is too long to compute the other undiscounted values."
     report.values("criteria", rows, caption, policy=policy_in_words(report, best))
 
 

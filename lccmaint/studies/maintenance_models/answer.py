@@ -18,7 +18,10 @@ from lccmaint.studies.maintenance_models.findings import (
 from lccmaint.studies.maintenance_models.parameters import NEEDS
 
 NOTICED, HIDDEN = "if a failure is noticed at once", "if a failure stays hidden until an inspection"
-MAIN_INPUTS = "preventive_cost", "failure_cost", "inspection_cost", "downtime_cost", "discount_rate"
+MAIN_INPUTS = (
+    *("preventive_cost", "failure_cost", "minimal_repair_cost", "inspection_cost"),
+    *("downtime_cost", "discount_rate"),
+)
 MOST_STATES = 8
 
 
@@ -165,7 +168,7 @@ def _sentence(found: Findings, name: str, key: str, facts: dict[str, Any]) -> st
 
 
 def _headline(found: Findings, choice: dict[str, str]) -> dict[str, Quantity]:
-    headline = {}
+    headline: dict[str, Quantity] = {}
     for name, key in choice.items():
         prefix, of = (f"{name}_", f" ({name.replace('_', ' ')})") if headline else ("", "")
         best = found.best(key)

@@ -121,7 +121,10 @@ def learning_lifetime(
         | {"mean_shape": belief.mean_shape, "mean_scale": belief.mean_scale}
         for n, (belief, _, _) in seen.items()
     ]
-    scale, formats = rows[-1]["mean_scale"], {"mean_shape": "number.2", "mean_scale": "years"}
+    scale, formats = (
+        seen[max(seen)][0].mean_scale,
+        {"mean_shape": "number.2", "mean_scale": "years"},
+    )
     _learning(report, "learning_lifetime", seen, rows, "cycle", scale, formats)
     report.record(learning_block=blocks)
     if len(blocks) > 1:

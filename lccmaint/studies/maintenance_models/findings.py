@@ -52,7 +52,7 @@ KINDS = {
     "periodic": Kind("Periodic inspection, hidden failure", IF_FAILED, LEAVE),
     "sequential": Kind(
         "Best schedule, hidden failure",
-        "inspect at the ages {ages:~years} and so on, and replace only if it has failed",
+        "inspect at the ages {ages:years} and so on, and replace only if it has failed",
         LEAVE,
         True,
     ),

@@ -228,7 +228,9 @@ def side_by_side(found: Findings) -> None:
     for key in found.among("age", "opportunity_age")[:1]:
         model, never = found.model(key), {"policy": "Run to failure", "interval": np.inf}
         rows.insert(0, never | {"limit": None, "cost_rate": model.cost_rate(np.inf)})
-        shown.insert(0, ("Run to failure", None, model.equivalent_annual_cost(np.inf)))
+        shown.insert(
+            0, ("Run to failure", "Replace only on failure", model.equivalent_annual_cost(np.inf))
+        )
     report.record(comparison=rows)
     if report.section(len(keys) > 1):
         columns = dict(
@@ -274,7 +276,7 @@ def simulation(found: Findings) -> None:
     )
     caption = "Equivalent annual costs by formula and by simulation, at the interval shown."
     report.table("simulation", rows, caption, formats)
-    if doubtful := sorted({row["Policy"] for row in rows if not row["Agree"]}):
+    if doubtful := sorted({label for (label, _), check in checks.items() if not check.agrees}):
         report.warn(
             "**Formula and simulation do not agree for: {doubtful}.** A simulation misses events "
             "that are very rare or very slow to come, but check these costs before you use them.",
