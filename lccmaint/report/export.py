@@ -13,6 +13,7 @@ from typing import Any
 from lccmaint.report.xlsx import Grid, workbook_bytes
 
 Columns = Mapping[str, Sequence[Any]]
+_FORMULA = re.compile(r"\s*[=+\-@]")
 
 
 def plain(value: Any) -> Any:
@@ -43,8 +44,7 @@ def json_bytes(value: Any) -> bytes:
 
 def _rows(columns: Columns) -> Iterator[Sequence[Any]]:
     yield list(columns)
-    for row in zip(*columns.values(), strict=True):
-        yield [_cell(value) for value in row]
+    yield from zip(*(map(_cell, values) for values in columns.values()), strict=True)
 
 
 def _cell(value: Any) -> Any:
@@ -57,17 +57,14 @@ def _cell(value: Any) -> Any:
 
 def csv_bytes(columns: Columns) -> bytes:
     """UTF-8 CSV. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
-    text = io.StringIO()
+    text, is_formula = io.TextIOWrapper(io.BytesIO(), "utf-8", newline=""), _FORMULA.match
     csv.writer(text, lineterminator="\r\n").writerows(
-        [
-            f"'{cell}" if isinstance(cell, str) and re.match(r"\s*[=+\-@]", cell) else cell
-            for cell in row
-        ]
+        [f"'{cell}" if isinstance(cell, str) and is_formula(cell) else cell for cell in row]
         for row in _rows(columns)
     )
-    content = text.getvalue()
+    content = text.detach().getvalue()
     # Excel reads UTF-8 only after a byte-order mark, and ASCII needs none.
-    return content.encode("ascii" if content.isascii() else "utf-8-sig")
+    return content if content.isascii() else b"\xef\xbb\xbf" + content
 
 
 def xlsx_bytes(columns: Columns) -> bytes:

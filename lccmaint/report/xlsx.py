@@ -10,7 +10,8 @@ import math
 import re
 import textwrap
 import zipfile
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from itertools import chain
 from typing import Any, NamedTuple
 
 HEAD = '<?xml version="1.0" encoding="UTF-8" standalone="yes"?>\n'
@@ -67,14 +68,20 @@ def sheet_name(wanted: str, taken: Collection[str]) -> str:
     return next(name.strip() for name in names if name.strip().lower() not in used)
 
 
-def zipped(parts: Mapping[str, str | bytes]) -> bytes:
+def zipped(parts: Mapping[str, str | bytes | Iterator[str]]) -> bytes:
     """An Office file, with nothing in it that depends on the clock or the system."""
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
         for name, part in parts.items():
             entry = zipfile.ZipInfo(name)
             entry.create_system = 0
-            archive.writestr(entry, part, zipfile.ZIP_DEFLATED, 3)
+            if isinstance(part, str | bytes):
+                archive.writestr(entry, part, zipfile.ZIP_DEFLATED, 3)
+                continue
+            # In pieces, so that a long sheet is never whole in memory.
+            entry.compress_type, entry._compresslevel = zipfile.ZIP_DEFLATED, 1  # type: ignore
+            with io.TextIOWrapper(archive.open(entry, "w"), "utf-8", newline="") as stream:
+                stream.writelines(part)
     return content.getvalue()
 
 
@@ -99,9 +106,11 @@ def workbook_bytes(grids: Sequence[Grid]) -> bytes:
         "xl/workbook.xml": f'<workbook {MAIN} xmlns:r="{RELATIONS}"><bookViews><workbookView/>'
         f'</bookViews><sheets>{names}</sheets><calcPr fullCalcOnLoad="1"/></workbook>',
         "xl/_rels/workbook.xml.rels": _relations(kinds),
-        "xl/styles.xml": _styles(styles),
-    } | {f"xl/{name}": sheet for name, sheet in sheets.items()}
-    return zipped({name: HEAD + part for name, part in parts.items()})
+    }
+    pieces = {f"xl/{name}": sheet for name, sheet in sheets.items()}
+    pieces["xl/styles.xml"] = map(_styles, [styles])  # lazily: writing the sheets fills them in
+    whole = {name: HEAD + part for name, part in parts.items()}
+    return zipped(whole | {name: chain([HEAD], part) for name, part in pieces.items()})
 
 
 def _escape(text: str) -> str:
@@ -116,26 +125,31 @@ def _relations(kinds: Mapping[str, str]) -> str:
     return f'<Relationships xmlns="{SCHEMAS}/package/2006/relationships">{links}</Relationships>'
 
 
-def _sheet(grid: Grid, styles: dict[tuple[str, str], int]) -> str:
-    rows = []
-    for number, row in enumerate(grid.rows, 1):
-        cells = (
-            _cell(f"{letters(column)}{number}", cell, styles)
-            for column, cell in enumerate(row)
-            if cell is not None
-        )
-        rows.append(f'<row r="{number}"{_height(row, grid.widths)}>{"".join(cells)}</row>')
+def _sheet(grid: Grid, styles: dict[tuple[str, str], int]) -> Iterator[str]:
     pane = f'<pane ySplit="{grid.frozen}" topLeftCell="A{grid.frozen + 1}" state="frozen"/>'
     columns = "".join(
         f'<col min="{n}" max="{n}" width="{width:.0f}" customWidth="1"/>'
         for n, width in enumerate(grid.widths or [12], 1)
     )
-    return (
+    yield (
         f'<worksheet {MAIN}><sheetPr><pageSetUpPr fitToPage="1"/></sheetPr><sheetViews>'
         f'<sheetView workbookViewId="0">{pane * bool(grid.frozen)}</sheetView></sheetViews>'
-        f"<cols>{columns}</cols><sheetData>{''.join(rows)}</sheetData>"
-        '<pageSetup orientation="landscape" fitToHeight="0"/></worksheet>'
+        f"<cols>{columns}</cols><sheetData>"
     )
+    names: list[str] = []
+    for count, row in enumerate(grid.rows, 1):
+        number = str(count)
+        names += map(letters, range(len(names), len(row)))
+        cells = [
+            f'<c r="{name}{number}"><v>{cell!r}</v></c>'
+            if type(cell) in (int, float) and cell - cell == 0  # most cells of a long list
+            else _cell(name + number, cell, styles)
+            for name, cell in zip(names, row, strict=False)
+            if cell is not None
+        ]
+        height = _height(row, grid.widths) if Cell in map(type, row) else ""
+        yield f'<row r="{number}"{height}>{"".join(cells)}</row>'
+    yield '</sheetData><pageSetup orientation="landscape" fitToHeight="0"/></worksheet>'
 
 
 def _height(row: Sequence[Any], widths: Sequence[float]) -> str:
