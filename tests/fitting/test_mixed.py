@@ -152,6 +152,7 @@ def test_modes_multiply_their_survival(family):
     )
     life, ages = fit.lifetime, np.array([0.01, 3, 9, 14])
 
+    @np.errstate(divide="ignore")
     def survival(t):
         return shock.sf(t) * wear.sf(t) / (shock.sf(0) * wear.sf(0))
 
@@ -182,11 +183,12 @@ def test_the_interval_of_the_best_age_under_two_modes_is_the_range_over_the_regi
 
     top = np.log(list(fit.parameters.values()))
     region = {"type": "ineq", "fun": lambda x: height(x) - height(top) + HALF}
-    limits = {"constraints": region, "bounds": optimize.Bounds(top - 1, top + 1)}
-    ends = [
-        best_age(optimize.minimize(lambda x, s=s: s * best_age(x), top, **limits).x)
-        for s in (1, -1)
+    found = [
+        optimize.minimize(lambda x, s=s: s * best_age(x), top, constraints=region, tol=1e-9).x
+        for s in (0.02, -0.02)  # a gentle slope keeps the first steps near the region
     ]
+    assert [region["fun"](x) for x in found] == approx([0, 0], abs=1e-4)
+    ends = [best_age(x) for x in found]
     decision = lm.AgeDecision(fit, preventive_cost=1, failure_cost=5)
     assert decision.age_interval() == approx(ends, rel=0.005)
 
