@@ -159,6 +159,11 @@ def run(
     """
     if options["attach_inputs"] and "pdf" not in options["formats"]:
         raise InputError("--attach-inputs puts them inside the PDF, so add pdf to --format")
+    notebooks = any(path.suffix.lower() == ".ipynb" for path in params)
+    if (force or not out.exists()) and not (scheduler or notebooks):  # there is work for certain
+        from lccmaint.pipeline.forks import start_early
+
+        start_early()
 
     from lccmaint.pipeline.batch import Batch
     from lccmaint.pipeline.job import Options

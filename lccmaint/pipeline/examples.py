@@ -28,7 +28,7 @@ def caution_on_examples(
     example = notebook.schema.read(declared_values(notebook.source), Path)
     theirs = dict(_leaves(json.loads(example.model_dump_json(exclude_unset=True))))
     same = [
-        f"{place} = {show_setting(value)}"
+        f"{place} = {_briefly(value)}"
         for place, value in _leaves({key: given[key] for key in keys if key in given})
         if place in theirs and _is_left(theirs[place], value, inputs)
     ]
@@ -40,6 +40,13 @@ def caution_on_examples(
         f"Still the example's: {'; '.join(same[:MOST_NAMED])}{more}. Replace them, or take a key "
         f"out of {EXAMPLE_VALUES} if its value is right for you."
     )
+
+
+def _briefly(value: Any) -> str:
+    """A list by its first item, since semicolons part the values that the caution names."""
+    if isinstance(value, list):
+        return f"[{_briefly(value[0])}{', …' * (len(value) > 1)}]"
+    return show_setting(value)
 
 
 def _leaves(value: Any, place: str = "") -> Iterator[tuple[str, Any]]:

@@ -92,7 +92,7 @@ def add_cautions(notebook: NotebookNode, cautions: Iterable[str]) -> list[str]:
             f"The notebook ended itself with sys.exit in cell {number}. Any code after that did "
             "not run."
         )
-    cells = [cell for cell in _own_cells(notebook) if cell.cell_type == "code"]
+    cells = [cell for cell in _own_cells(notebook.cells) if cell.cell_type == "code"]
     for text in cautions:
         lead, stop, rest = text.partition(". ")
         markdown = f"**{escape(lead + stop.strip())}** {escape(rest)}"
@@ -103,7 +103,8 @@ def add_cautions(notebook: NotebookNode, cautions: Iterable[str]) -> list[str]:
 
 
 def _note_progress(kernel: Kernel, notebook: NotebookNode, index: int) -> None:
-    kernel.progress = f"cell {index + 1} of {len(notebook.cells)}"
+    number = len(_own_cells(notebook.cells[: index + 1]))
+    kernel.progress = f"cell {number} of {len(_own_cells(notebook.cells))}"
     for cell in reversed(notebook.cells[:index]):
         if cell.cell_type == "markdown" and (found := re.findall(r"(?m)^##+ (.+)", cell.source)):
             kernel.progress += f" ({found[-1][:60]})"
@@ -112,7 +113,7 @@ def _note_progress(kernel: Kernel, notebook: NotebookNode, index: int) -> None:
 
 def _accept_early_exit(notebook: NotebookNode) -> None:
     """As under papermill, ``sys.exit(0)`` ends a notebook and is no fault."""
-    for number, cell in enumerate(_own_cells(notebook), 1):
+    for number, cell in enumerate(_own_cells(notebook.cells), 1):
         endings = [(out.get("ename"), out.get("evalue")) for out in cell.get("outputs", ())]
         clean = {("SystemExit", status) for status in ("", "0", "None")} & set(endings)
         if clean and cell.metadata.papermill.status == "failed":
@@ -125,9 +126,9 @@ def _accept_early_exit(notebook: NotebookNode) -> None:
             notebook.metadata.papermill.exited = number
 
 
-def _own_cells(notebook: NotebookNode) -> list[NotebookNode]:
+def _own_cells(cells: list[NotebookNode]) -> list[NotebookNode]:
     """Cells are counted as in the notebook's source, without the one that papermill adds."""
-    return [cell for cell in notebook.cells if "injected-parameters" not in cell.metadata.tags]
+    return [cell for cell in cells if "injected-parameters" not in cell.metadata.tags]
 
 
 def as_bytes(notebook: NotebookNode) -> bytes:
@@ -199,7 +200,7 @@ def _fault(
     notebook: NotebookNode, kernel: Kernel, stopped: Exception | None, scratch: Path, own: bool
 ) -> tuple[str, int] | None:
     """What went wrong, and the exit status for it."""
-    cells = _own_cells(notebook)
+    cells = _own_cells(notebook.cells)
     reached = [n for n, cell in enumerate(cells) if cell.metadata.papermill.status != "pending"]
     where = "before the first cell"
     if reached:

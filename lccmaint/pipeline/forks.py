@@ -126,16 +126,27 @@ def server_for(job: Job, *, batch: bool = False) -> Server:
     holds depends on that notebook alone.
     """
     names = _imports(job.source, job.own)
-    settings = sorted(item for item in environment().items() if item[0].startswith(READ_AT_START))
-    key = (job.own and tuple(names), *settings)
     with _lock:
-        if key not in _servers or _servers[key].process.poll() is not None:
-            _servers[key] = Server()
-        server = _servers[key]
+        server = _server(tuple(names) if job.own else None)
         if not job.own and (batch or server.used):
             names = [*names, *FOR_A_BATCH, f"{launcher.WARM_UP}{job.notebook}"]
         server.load(names)
     return server
+
+
+def start_early() -> None:
+    """Begin the imports that our own notebooks share, before it is known which will run."""
+    if CAN_FORK:
+        with _lock:
+            _server(None).load([STACK["lccmaint"], STACK["scipy"]])
+
+
+def _server(kind: tuple[str, ...] | None) -> Server:
+    settings = sorted(item for item in environment().items() if item[0].startswith(READ_AT_START))
+    key = (kind, *settings)
+    if key not in _servers or _servers[key].process.poll() is not None:
+        _servers[key] = Server()
+    return _servers[key]
 
 
 @functools.lru_cache(maxsize=32)

@@ -126,7 +126,7 @@ def _use_trusted_code(files: dict[str, Path], folder: Path) -> None:
 
 
 class _Dumper(yaml.SafeDumper):
-    """Quotes any text that our own reader could take for a number or a truth value."""
+    """Quotes any text that our own reader could take for a number."""
 
     def represent_str(self, data: str) -> yaml.ScalarNode:
         style = "'" if data[:1] in "0123456789+-." else None

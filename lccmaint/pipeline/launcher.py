@@ -54,7 +54,7 @@ def warm_up(key: str) -> None:
     from lccmaint.report.schemas import schema_for
     from lccmaint.shipped import study_folder
 
-    load([f"lccmaint.{name}" for name in lccmaint.__all__])
+    load([f"lccmaint.{name}" for name in dir(lccmaint)])
     claims.read_paper(study_folder(key) / "published.yaml")
     figures.use_style()
     ax = figures.new_axes("x", "y", rows=1, columns=1, height=2)

@@ -23,7 +23,7 @@ def scratch_folder() -> Iterator[Path]:
     folder = Path(tempfile.mkdtemp(prefix=PREFIX))
     try:
         with filelock.FileLock(folder / LOCK):
-            # Only now, since a folder without these is never cleared.
+            # Only now, since these mark a folder whose lock can be tried.
             (folder / "inputs").mkdir()
             (folder / "output").mkdir()
             yield folder
@@ -43,10 +43,11 @@ _clear_once = functools.cache(clear_abandoned)
 
 
 def _is_abandoned(folder: Path) -> bool:
-    if not ((folder / "inputs").is_dir() and (folder / "output").is_dir()):
-        return False
     if hasattr(os, "getuid") and folder.stat().st_uid != os.getuid():
         return False
+    if not ((folder / "inputs").is_dir() and (folder / "output").is_dir()):
+        # Either it is being made, or a dying kernel held its log while Windows removed the rest.
+        return (folder / "kernel.log").exists()
     if not (folder / LOCK).exists():  # the first release took no lock
         age = time.time() - folder.stat().st_mtime
         return (folder / "kernel.log").exists() and age > LONGEST_RUN

@@ -77,6 +77,7 @@ def test_only_the_scratch_folders_of_dead_runs_are_cleared(tmp_path, monkeypatch
     for name in ("inputs/lives.csv", "output/results.json", scratch.LOCK):
         write(f"lccmaint-deadbeef/{name}", "")
     Path("lccmaint-deadbeef/inputs").chmod(0o500)
+    write("lccmaint-halfgone/kernel.log", "")
     write("lccmaint-my_notes/inputs/lives.csv", "mine")
     with scratch.scratch_folder() as live:
         write(live / "inputs" / "lives.csv", "in use")
