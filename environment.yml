@@ -31,7 +31,7 @@ dependencies:
   - pillow>=11
   - psutil>=6
   - pydantic>=2.10
-  - pypdf>=5
+  - pypdf>=6.1.3
   - pytest-xdist>=3.6
   - pytest>=8.3
   - python-calamine>=0.4

@@ -16,17 +16,19 @@ PAGE = ROOT / "docs" / "parameters.md"
 INTRODUCTION = """\
 # Parameter reference
 
-<!-- Written by `make docs` from lccmaint/report/schemas. Edit those, not this page. -->
+<!-- Written by `make docs` from each study's parameters.py. Edit those, not this page. -->
 
 A key left out takes its default. For a paper's notebook the defaults are the paper's inputs, and
 one marked † is our assumption. [Your own numbers](own-numbers.md) says how values are written, and
-covers `notebook`, `sweep`, `scenarios` and `compare`.
+covers `notebook`, `sweep`, `scenarios`, `compare`, `example_values` and `run_papers`. For
+`extra_files`, see [your own notebooks](own-notebooks.md).
 """
 LIFETIME = """\
 ## Lifetime
 
 `{distribution: weibull, shape: 3, scale: 20}`, in years. `mean` and `sd` are those of the life
-itself, never of its logarithm. A normal life is cut off at zero.
+itself, never of its logarithm. A normal life is truncated at zero. A life in hours or kilometres
+takes its `unit` and `usage_per_year`.
 """
 BOUNDS = {"minimum": "≥", "exclusiveMinimum": ">", "maximum": "≤", "exclusiveMaximum": "<"}
 BOUNDS |= {"ge": "≥", "gt": ">", "le": "≤", "lt": "<"}
@@ -114,7 +116,7 @@ def lines() -> Iterator[str]:
         yield f"| `{name}` | {'; or '.join(keys)} |"
     yield from group("RecordsLifetime", RecordsLifetime.model_json_schema(), "###")
     yield "\n## Table options\n"
-    yield "They settle a doubt about a file: see [your own records](records.md).\n"
+    yield "They say how to read a file: see [reading data files](records.md).\n"
     yield from table(TableOptions.model_json_schema())
 
 

@@ -124,13 +124,20 @@ def escape(text: str) -> str:
 
 
 class Template(string.Formatter):
-    """Fills ``{name:format}`` fields. A value is never read as markup or as another template."""
+    """Fills ``{name:format}`` fields. A value is never read as markup or as another template.
+
+    The format ``message`` is for one of our own messages, which names options between backticks.
+    """
 
     def __init__(self, currency: str, *, markdown: bool) -> None:
         self.currency = currency
         self.markdown = markdown
 
     def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec == "message" and self.markdown:
+            # Nothing inside a code span is read as markup, so the options may stay in theirs.
+            parts = re.split(r"(`[^`\s][^`\r\n]*`)(?!`)", value)
+            return "".join(part if n % 2 else escape(part) for n, part in enumerate(parts))
         if isinstance(value, list | tuple):
             *others, last = [show(item, format_spec, self.currency) for item in value] or ["none"]
             if last.endswith(f"{SPACE}years"):

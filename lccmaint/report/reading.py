@@ -26,7 +26,7 @@ def show_reading(report: "Report", data: Any) -> None:
     files = report.results.get("files_read", [])
     if entry not in files:
         report.record(files_read=(files := [*files, entry]))
-    words, name = "{notes}", ""
+    words, name = "{notes:message}", ""
     if account.left_out:
         # Numbered, because one file may be read twice with different rows kept.
         stem = re.sub(r"\W+", "_", PurePath(account.file).stem, flags=re.ASCII).strip("_")
@@ -75,4 +75,4 @@ def _warn(report: "Report", cautions: list[str]) -> None:
         # The first sentence ends at the first full stop that is not within the file's own words.
         lead = re.match(r"""(?:(?<!\w)'[^']*'|"[^"]*"|.)*?(?:\.(?= )|$)""", caution)
         end = lead.end() if lead else 0
-        report.warn("**{lead}** {rest}", lead=caution[:end], rest=caution[end:].strip())
+        report.warn("**{lead:message}** {rest:message}", lead=caution[:end], rest=caution[end:].strip())

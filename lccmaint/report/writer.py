@@ -216,7 +216,7 @@ class Writer:
         Parameters
         ----------
         **results
-            Numbers, text, arrays, result objects, or mappings of these. A sweep compares `headline`.
+            Numbers, text, arrays, results, or mappings of these. A sweep compares `headline`.
         """
         self.results |= export.plain(separate(results, self._units))
         self._store_results()

@@ -61,3 +61,8 @@ def test_a_column_shares_its_decimals_and_puts_the_unit_in_its_heading():
     assert table["columns"] == ["Name", "Age (years)", "Cost (€)"]
     assert table["rows"] == [["a", "3.14", "1,500"], ["b", "never", "20"]]
     assert table["align"] == ["left", "right", "right"]
+
+
+def test_a_message_keeps_its_options_as_code_and_nothing_else_as_markup():
+    text = Template("", markdown=True).format("{x:message}", x="*a* in `as_of`; ``<b>")
+    assert text == r"\*a\* in `as_of`; \`\`\<b\>"
