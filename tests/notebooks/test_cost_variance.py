@@ -50,6 +50,8 @@ def test_the_papers_cylinder_and_floods(run_notebook):
     ]
     assert "warnings" not in results and "dike" not in run.first_page.lower()
     assert "by hand and the package agree" in run.text
+    # At this cost of a failure, whole years are too coarse.
+    assert run.names["band"](200_000).texts[0].get_text().startswith("12.5"), "the slider"
     assert run.names["total"][30] == pytest.approx(run.names["package"]), "the last exercise"
     assert results["horizon"][2]["Share of the mean"] == pytest.approx(0.851, abs=0.001)
 

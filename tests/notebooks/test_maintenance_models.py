@@ -53,6 +53,7 @@ def test_the_published_study(run_notebook):
     assert cost["Best schedule, hidden failure"] < cost["Periodic inspection, hidden failure"]
     assert "replace at an age of 12.9 years" in run.answer
     assert "by hand and the package agree" in run.text
+    assert "12.5 years" in run.names["valley"](200_000).texts[0].get_text().replace("\xa0", " ")
     process = run.results["optima"]["decision_process"]["discounted"]
     assert run.names["value"]["good"] == pytest.approx(process["present_value"][0]), "exercise 3"
 
@@ -377,7 +378,7 @@ def test_the_first_page_is_right_for_any_input(quick, seed):
         amounts = [show(cost, spec, "€") for spec in ("~money", "money", "money.2")]
         assert sentences[n + 1].startswith(tuple(amounts))
         if interval:
-            assert show(interval, "~years", unit=False) in sentences[n]
+            assert any(show(interval, x, unit=False) in sentences[n] for x in ("~years", "years"))
         rivals = [key for key in situation.keys if key in priced and key != "minimal_repair"]
         assert cost == pytest.approx(min(priced[key] for key in rivals), rel=2e-6)
         if situation.unplanned:
