@@ -9,7 +9,7 @@ from types import ModuleType
 from typing import Any
 
 from lccmaint.report import claim_tables, export, figures, reading, staleness
-from lccmaint.report.blocks import OUTPUT_FOLDER
+from lccmaint.report.blocks import NUMBERS_ONLY, OUTPUT_FOLDER
 from lccmaint.report.claims import Claim, Ledger
 from lccmaint.report.given import read_parameters
 from lccmaint.report.preview import OUTDATED, Preview
@@ -154,7 +154,7 @@ class Report(Writer):
         low, high, value : float
             The slider's range, and where it starts.
         """
-        if not os.environ.get(OUTPUT_FOLDER):
+        if not (os.environ.get(OUTPUT_FOLDER) or os.environ.get(NUMBERS_ONLY)):
             show_slider(draw, self.text(label), low, high, value)
 
     def applies(self, prefix: str = "") -> bool:

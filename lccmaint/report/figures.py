@@ -15,6 +15,7 @@ import numpy as np
 from cycler import cycler
 from matplotlib import font_manager, ticker
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_svg import FigureCanvasSVG
 from matplotlib.figure import Figure
 from numpy.typing import ArrayLike
 
@@ -158,9 +159,9 @@ def as_svg(figure: Figure) -> str:
     with warnings.catch_warnings():
         # Text stays text in the SVG, so the browser or the PDF engine finds the missing letters.
         warnings.filterwarnings("ignore", MISSING_LETTERS)
-        figure.savefig(
-            text, format="svg", metadata=dict.fromkeys(["Date", "Creator", "Type", "Format"])
-        )
+        # savefig would draw everything twice, once for the layout alone.
+        unset = dict.fromkeys(["Date", "Creator", "Type", "Format"])
+        FigureCanvasSVG(figure).print_svg(text, metadata=unset)
     svg = text.getvalue()
     svg = svg[svg.index("<svg") :].replace("'DejaVu Sans'", "Calibri, Arial, sans-serif")
     # Hundredths of a point are plenty, and one line a path keeps stored notebooks short.

@@ -75,4 +75,6 @@ def _warn(report: "Report", cautions: list[str]) -> None:
         # The first sentence ends at the first full stop that is not within the file's own words.
         lead = re.match(r"""(?:(?<!\w)'[^']*'|"[^"]*"|.)*?(?:\.(?= )|$)""", caution)
         end = lead.end() if lead else 0
-        report.warn("**{lead:message}** {rest:message}", lead=caution[:end], rest=caution[end:].strip())
+        report.warn(
+            "**{lead:message}** {rest:message}", lead=caution[:end], rest=caution[end:].strip()
+        )

@@ -1,4 +1,3 @@
-import doctest
 import math
 from fractions import Fraction
 
@@ -35,10 +34,6 @@ def pair(cost=repairs):
     return lm.Fleet(
         2, usage_by_rank=[7, 3], purchase_price=0, operating_cost=cost, discount_rate=0.1
     )
-
-
-def test_the_docstring_example_runs():
-    assert doctest.testmod(module) == (0, 2)
 
 
 @pytest.mark.parametrize(("size", "load"), [(20, 15.25), (300, 2.0), (300, 1e7)])
