@@ -29,7 +29,9 @@ MOVED = {
         "studies.discounted_replacement.plots compat.discounted_replacement"
     ),
     "report.plots.fleet": "studies.fleet.plots",
-    "report.plots.maintenance_models": "studies.maintenance_models.plots",
+    "report.plots.maintenance_models": (
+        "compat.maintenance_models studies.maintenance_models.plots"
+    ),
     "report.plots.overhaul": "studies.overhaul.plots",
     "report.plots.portfolio": "studies.portfolio.plots",
     "report.policies": "compat.policies",

@@ -86,10 +86,7 @@ class Table(Result):
         pandas.DataFrame
             The table as displayed, with all its rows. A single result gives one row.
         """
-        import pandas as pd
-
-        columns = self._columns()
-        return pd.DataFrame(columns) if columns else pd.DataFrame([self._shown()])
+        return as_frame(self._columns() or [self._shown()])
 
     def _as_text(self) -> tuple[dict[str, Any], list[list[str]]]:
         """The single values, and the table as rows of text under a row of headings."""
@@ -114,6 +111,13 @@ class Table(Result):
         if not self._columns():
             return super()._repr_html_()
         return _html(type(self).__name__, *self._as_text())
+
+
+def as_frame(data: Any) -> "pd.DataFrame":
+    """Columns or rows as a DataFrame."""
+    import pandas as pd
+
+    return pd.DataFrame(data)
 
 
 def brief(value: Any) -> str:

@@ -17,7 +17,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.polynomial import laguerre
@@ -25,6 +25,7 @@ from numpy.typing import ArrayLike
 
 from lccmaint.core.checks import FloatArray, amount, non_negative, positive, whole_number
 from lccmaint.core.discounting import annual, annuity, discount
+from lccmaint.core.display import as_frame
 from lccmaint.core.fixed import Fixed
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.plotting import Axes, axes
@@ -35,9 +36,6 @@ from lccmaint.models.age import AgeReplacement
 from lccmaint.models.portfolio.budget import Plan, fit_to_budget
 from lccmaint.models.portfolio.forecast import Assets, Forecast, expected_by_year, steps_per_year
 from lccmaint.models.portfolio.single_age import best_single_age
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _DAY = 1 / 365.25
 _POINTS_AT_ONCE = 100_000
@@ -147,12 +145,10 @@ class Portfolio(Fixed):
             ages[members] = best_single_age(life, planned, unplanned, self.discount_rate)
         return ages
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> Any:
         """One row for each asset: its age, optimal age, years until due, costs and EAC."""
-        import pandas as pd
-
         best = self._optimum
-        return pd.DataFrame(
+        return as_frame(
             {"age": self.age, "optimal_age": best.interval, "years_to_due": self._due}
             | {"preventive_cost": self.preventive_cost, "failure_cost": self.failure_cost}
             | {"equivalent_annual_cost": annual(best.cost_rate, self._r)}

@@ -188,7 +188,8 @@ def _learning(
     table(report, name, rows, costs, caption, best_age="years", **formats)
     shown = {"Prior" if n == 0 else f"After {n}": seen[n][1] for n in (0, max(seen))}
     ages = {n: best.interval for n, (_, _, best) in seen.items()}
-    ax = plots.learning(report, shown, ages, life, f"{noun.capitalize()}s seen", annual=True)
+    best = [seen[n][2] for n in dict.fromkeys((0, max(seen)))]
+    ax = plots.learning(report, shown, best, ages, life, f"{noun.capitalize()}s seen", annual=True)
     report.figure(
         name, ax, f"The mean cost of age replacement, and the best age after each {noun}."
     )

@@ -234,6 +234,7 @@ def frontier(
 def learning(
     report: Report,
     models: Mapping[str, Any],
+    optima: Sequence[Any],
     ages: Mapping[int, float],
     reach: float,
     x: str,
@@ -242,7 +243,7 @@ def learning(
 ) -> Axes:
     """The mean cost curve at a few stages of learning, beside the best age at every stage."""
     left, right = report.axes("", _axis(annual), columns=2, height=2.5)
-    optima, scale = [model.optimum() for model in models.values()], _factor(report, annual)
+    scale = _factor(report, annual)
     end = 2 * max(best.interval if best.interval < np.inf else reach for best in optima)
     intervals = np.linspace(0, end, 151)[1:]
     costs = [scale * model.cost_rate(intervals) for model in models.values()]
