@@ -272,7 +272,8 @@ def test_a_large_class_is_the_sum_of_its_parts(spread, error, monkeypatch):
     def forecast(rows, scale=28.0):
         life, price = stats.weibull_min(3, scale=scale), 1 + rows % 7
         ages = 9.3 + spread * rows / 2000
-        assets = lm.Portfolio(life, age=ages, preventive_cost=price, failure_cost=4 * price)
+        costs = {"preventive_cost": price, "failure_cost": 4 * price}
+        assets = lm.Portfolio(life, age=ages, **costs, coarse=True)
         return assets.forecast(30)
 
     whole = forecast(np.arange(2000))

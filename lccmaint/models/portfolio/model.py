@@ -59,6 +59,9 @@ class Portfolio(Fixed):
         The real rate per year.
     asset_class : array, optional
         Each asset's class.
+    coarse : bool, optional
+        Forecast a register of 20,000 assets or more on coarser time steps, which is faster and
+        moves a year's spending by about 0.01 %.
 
     Examples
     --------
@@ -81,7 +84,9 @@ class Portfolio(Fixed):
         failure_cost: ArrayLike,
         discount_rate: float = 0.0,
         asset_class: ArrayLike | None = None,
+        coarse: bool = False,
     ) -> None:
+        self.coarse = bool(coarse)
         self.age = np.atleast_1d(non_negative("age", age))
         if self.age.ndim != 1 or not self.age.size:
             raise InputError("age must be a flat list with one age for each asset")
@@ -194,7 +199,8 @@ class Portfolio(Fixed):
         totals = np.zeros((5, years))
         for assets in self._assets(next_replacement):
             kinds, weights = assets.kinds()
-            steps = steps_per_year(assets, self.age.size >= LARGE and kinds.sum() >= _MANY)
+            large = self.age.size >= LARGE and kinds.sum() >= _MANY
+            steps = steps_per_year(assets, self.coarse and large)
             for each in np.unique(steps):
                 for part in assets.parts(
                     kinds & (steps == each), _POINTS_AT_ONCE // (each * years)

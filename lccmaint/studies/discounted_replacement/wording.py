@@ -72,7 +72,7 @@ def answer(
         words += " For all {p.assets:count} assets, the cost is {total:~money} a year."
     if p.minimum_reliability and age >= longest * (1 - 1e-9):
         notes += report.text(
-            " The minimum reliability of {x:percent} sets this age; cost alone would wait.",
+            " The minimum reliability of {x:percent} sets this age, and not the cost alone.",
             x=p.minimum_reliability,
         )
     values = {"age": age, "cost": cost, "interval": interval, "block_cost": block_cost}
@@ -260,7 +260,7 @@ def convolutions(
 ) -> None:
     """The first and all failures within `interval`, for the life as given and a wider one."""
     shares = [max(0, 1 - a / b) if b > 1e-9 else 0 for a, b in zip(first, every, strict=True)]
-    words = "With $f$ in place of $h$, the best of those intervals "
+    words = "With $f$ in place of $h$, and on cost alone, the best of those intervals "
     words += "stays at {f:years}." if with_f == with_h else "moves from {h:years} to {f:years}."
     report.say(
         words + " Within {interval:years}, repeat failures are {shares[0]:percent.2} of all "
@@ -299,7 +299,7 @@ def grids(
     error = "is within 0.05 % of the true one"
     if abs(misstated) >= 5e-4:
         error = f"is {{size:percent.1}} too {'high' if misstated > 0 else 'low'}"
-    loss = "{lost:percent.2} more than" if lost >= 5e-5 else "no more than"
+    loss = "{lost:percent.2} more than" if lost >= 5e-5 else "practically the same as"
     report.say(
         f"For age replacement, the cost on the coarser grid {error}. Following that grid's advice "
         f"costs {loss} the exact optimum.",

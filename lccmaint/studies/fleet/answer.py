@@ -81,10 +81,8 @@ def _practices(best: FleetOptimum, random: FleetOptimum, bills: Sequence[float])
         return f"That practice has the lower yearly usage bill for the fleet: {amounts}."
     words = f"That practice has the higher yearly usage bill for the fleet: {amounts}."
     if gap > 5e-5 * _size(random.annual_cost):
-        policy = (
-            "never replacing" if random.age_standard == np.inf else "{random.age_standard:years}"
-        )
-        words += f" Random use is best with {policy}, at {{random.annual_cost:~money}} per vehicle."
+        policy = "never" if random.age_standard == np.inf else "at {random.age_standard:years}"
+        words += f" With random use, replace {policy}, for {{random.annual_cost:~money}} a vehicle."
     return words
 
 
@@ -96,7 +94,10 @@ def _criterion(
     misled: float,
     premium: float,
 ) -> None:
-    words = "AEC/V weighs usage more when young vehicles do it, which the fleet's bill does not. "
+    words = (
+        "AEC/V discounts from each vehicle's purchase, so it overstates costs that young vehicles "
+        "run up. "
+    )
     if best is not newest:
         words = (
             "The answer counts usage costs as the level yearly bill that they are. The thesis's "
@@ -104,11 +105,11 @@ def _criterion(
             "{newest.age_standard:years}, which really costs {misled:~money}."
         )
     elif abs(misled - newest.annual_cost) > WORTHWHILE * _size(misled):
-        words += "With that part levelled, this standard costs {misled:~money}"
+        words += "Corrected for that, this standard costs {misled:~money}"
         same = levelled.age_standard == newest.age_standard
         words += " and is still the best." if same else ", within 0.1 % of the least."
     else:
-        words += "Its gap of {gap:percent} between the practices comes from that weighting."
+        words += "Its gap of {gap:percent} between the practices comes from that."
     report.say(words, newest=newest, misled=misled, gap=abs(premium))
 
 

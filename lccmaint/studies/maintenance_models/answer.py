@@ -156,8 +156,8 @@ def _sentence(found: Findings, name: str, key: str, facts: dict[str, Any]) -> st
     words += ". "
     if name == "decision_process" and "budget" in facts:
         words += (
-            "The budget buys a mean condition of **{x[budget].condition:~number}**, at an EAC of "
-            "{x[budget].equivalent_annual_cost:~money}. "
+            "The budget buys a mean condition of **{x[budget].condition:~number}**. Spent through "
+            "the year, it is an EAC of {x[budget].equivalent_annual_cost:~money}. "
         )
     if name == "decision_process" and "floor" in facts:
         words += (

@@ -74,7 +74,7 @@ def _one_age(records: Records, age: float, cost: float, never: float, inspect: b
             "**Inspect every {inspection.best.interval:~years}, and replace once the reading has "
             "reached {inspection.reading:~number}.** By the wear in the readings, this costs "
             "{inspection.best.equivalent_annual_cost:~money} a year for each asset, "
-            "{inspection.gain:percent} less than the best fixed age for that wear.\n\n"
+            "against {inspection.by_age:~money} for the best fixed age under that wear.\n\n"
             "Without inspections, the failure records say to "
         )
         if np.isinf(age):

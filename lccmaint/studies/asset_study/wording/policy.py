@@ -31,6 +31,11 @@ class Inspection:
     gain: float
     agrees_with_records: bool
 
+    @property
+    def by_age(self) -> float:
+        """The EAC of that fixed age."""
+        return self.best.equivalent_annual_cost / (1 - self.gain)
+
     def is_best(self, decision: AgeDecision) -> bool:
         """Whether it beats a fixed age under both the readings' and the records' lifetime."""
         cheaper = self.best.cost_rate < decision.best.cost_rate
