@@ -19,6 +19,7 @@ from lccmaint.models.delay_time import DelayTime
 from lccmaint.models.group import GroupReplacement
 from lccmaint.models.inspection import PeriodicInspection, SequentialInspection
 from lccmaint.models.markov.decision import MarkovDecisionProcess
+from lccmaint.models.markov.graded import GradedInspection
 from lccmaint.models.markov.inspection import MarkovInspection
 from lccmaint.models.minimal_repair import MinimalRepair
 from lccmaint.models.opportunity import OpportunityAgeReplacement, OpportunityBlockReplacement
@@ -92,6 +93,8 @@ def cross_check(policy: Any, decision: Any = None, *, seed: int = 0, **known: An
     decision = policy.optimum() if decision is None else decision
     simulator = Simulator(CYCLES, seed)
     if isinstance(policy, MarkovDecisionProcess):
+        if "options" not in known:
+            raise InputError("to simulate a decision process, give the options it was built from")
         chances = getattr(decision, "probabilities", None)
         chances = chances or {state: {decision.action(state): 1} for state in policy.states}
         estimate = simulator.decisions(known["options"], chances, policy.discount_rate)
@@ -146,6 +149,8 @@ def _simulation(policy: Any, known: dict[str, Any]) -> tuple[Callable[..., Estim
             level = policy.failure_level
             typical = [level / policy.process.mean_rate / 4, level / 2]
             return Simulator.condition_based, typical, finite
+        case GradedInspection() if len(set(policy.preventive_costs.values())) > 1:
+            raise InputError("cannot simulate a preventive_cost that differs from grade to grade")
         case MarkovInspection():
             stay = 1 / sum(policy.rates[policy.states[0]].values())
             return Simulator.markov_inspection, [stay, policy.states[1]], finite

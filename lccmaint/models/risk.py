@@ -78,9 +78,13 @@ class Budget(Result):
 
     def confidence_interval(self) -> tuple[float, float]:
         """95 % limits on the simulated percentile, from the binomial count of histories below."""
+        if not self.costs.size:
+            return np.nan, np.nan
         margin = 1.96 * np.sqrt(self.confidence * (1 - self.confidence) / self.costs.size)
-        low, high = np.quantile(self.costs, [self.confidence - margin, self.confidence + margin])
-        return float(low), float(high)
+        shares = self.confidence - margin, self.confidence + margin
+        low, high = np.quantile(self.costs, np.clip(shares, 0, 1)).tolist()
+        # Too few histories leave a side open.
+        return low if shares[0] >= 0 else 0.0, high if shares[1] <= 1 else np.inf
 
 
 class ReplacementRisk(Fixed):

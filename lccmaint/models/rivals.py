@@ -26,6 +26,7 @@ from lccmaint.models.age import AgeReplacement
 from lccmaint.models.condition import ConditionBased
 from lccmaint.models.group import GroupReplacement
 from lccmaint.models.inspection import PeriodicInspection
+from lccmaint.models.markov.graded import GradedInspection
 from lccmaint.models.markov.inspection import MarkovInspection
 from lccmaint.models.net_cost import minimise_net
 
@@ -212,7 +213,10 @@ class WithoutInspection(IntervalPolicy):
         # A free inspection at which the asset is always renewed is no inspection.
         self._free: Any
         if isinstance(policy, MarkovInspection):
-            self._free, self._limit = MarkovInspection(policy.rates, **costs), policy.states[0]
+            kind = MarkovInspection
+            if isinstance(policy, GradedInspection):
+                kind, costs["preventive_cost"] = GradedInspection, policy.preventive_costs
+            self._free, self._limit = kind(policy.rates, **costs), policy.states[0]
         else:
             level = policy.failure_level
             self._free, self._limit = (

@@ -37,6 +37,14 @@ def test_whole_years_are_kept_only_where_they_are_fine_enough(life, whole_years)
     assert risk.continuous.present_value(risk.curve().cheapest()) <= 1.01 * least
 
 
+def test_too_few_histories_leave_a_budgets_interval_open():
+    risk = ReplacementRisk(CYLINDER, **COSTS)
+    budget = risk.budget(13, 0.99, histories=100)
+    low, high = budget.confidence_interval()
+    assert 0 < low <= budget.amount < high == np.inf
+    assert np.isnan(risk.budget(13, most_cycles=1).confidence_interval()).all()
+
+
 def test_a_budget_limits_its_work():
     risk = ReplacementRisk(CYLINDER, **COSTS)
     assert risk.budget(13, histories=2000).costs.size == 2000

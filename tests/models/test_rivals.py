@@ -83,6 +83,26 @@ def test_without_ageing_or_with_hidden_failures_there_is_no_age():
         WithoutInspection(lm.MarkovInspection(sudden, **HIDDEN, **COSTS))
 
 
+def test_replacement_by_age_pays_the_cost_of_the_grade_that_it_finds():
+    grades = {"new": {"worn": 0.2}, "worn": {"failed": 0.2}, "failed": {}}
+    graded = lm.GradedInspection(
+        grades, inspection_cost=9, preventive_cost={"new": 100, "worn": 400}, failure_cost=5000
+    )
+    new, worn = stats.poisson.pmf([0, 1], 0.2 * 3)
+    length = integrate.quad(stats.gamma(2, scale=5).sf, 0, 3)[0]
+    expected = (100 * new + 400 * worn + 5000 * (1 - new - worn)) / length
+    assert WithoutInspection(graded).cost_rate(3) == pytest.approx(expected)
+    for policy in graded, WithoutInspection(graded):
+        with pytest.raises(lm.InputError, match="differs from grade to grade"):
+            cross_check(policy)
+
+
+def test_a_cross_check_asks_for_the_options_of_a_decision_process():
+    options = {"up": {"wait": (1.0, {"up": 1.0})}}
+    with pytest.raises(lm.InputError, match="give the options"):
+        cross_check(lm.MarkovDecisionProcess(options))
+
+
 def test_separate_components_pay_their_own_set_up():
     part = lm.BlockReplacement(WEIBULL, preventive_cost=26_000, failure_cost=100_000)
     apart = SeparateReplacement(lm.GroupReplacement({"a": part, "b": part}, setup_cost=4000))
