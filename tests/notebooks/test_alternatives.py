@@ -118,6 +118,12 @@ def test_a_spreadsheet_gives_the_items_of_its_twin(save):
     assert "'frequency'" in table.account.cautions[0]
 
 
+def test_a_shared_price_in_a_spreadsheet_may_have_a_digit_in_its_name(save):
+    text = "option,item,quantity,price,every\nA,Carbon,5,CO2,1\nB,Carbon,3,CO2,1"
+    table = read(save, text, prices={"CO2": 80})
+    assert [items["Carbon"].price for items in table.options.values()] == ["CO2", "CO2"]
+
+
 @pytest.mark.parametrize(
     ("row", "message"),
     [

@@ -125,7 +125,7 @@ class Parameters(Study):
             return None
         from lccmaint.studies.alternatives.spreadsheet import read_items
 
-        table = read_items(self.items, self.currency, self.options or {})
+        table = read_items(self.items, self.currency, self.options or {}, self.prices or ())
         try:
             self.check_items(table.options)
         except InputError as error:

@@ -1,7 +1,7 @@
 """Cost items from a spreadsheet: one row an item, and a column for each key in use."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -45,14 +45,16 @@ class ItemTable:
     account: Account
 
 
-def read_items(file: RecordsFile, currency: str, more: Options) -> ItemTable:
-    """The file's options in its own order, and then the items in `more`."""
+def read_items(
+    file: RecordsFile, currency: str, more: Options, prices: Collection[str]
+) -> ItemTable:
+    """The file's options in its own order, and then `more`. `prices` are the shared ones."""
     columns = [Column(name, aliases, numeric=False) for name, aliases in NAMES.items()]
     columns += [Column(n, a, required=False, numeric=False) for n, a in (WORDS | RATES).items()]
     columns += [Column(n, a, required=False) for n, a in (AMOUNTS | YEARS).items()]
     table = file.read(*columns, Column("quantity", ("units", "consumption"), required=False))
     table.subject = "item"
-    options = table.interpret(lambda rows: _items(rows, currency))
+    options = table.interpret(lambda rows: _items(rows, currency, prices))
     for heading, cells in table.glimpses():
         if any(re.fullmatch(r"[-+\d.,%\s]*\d[\s%]*|annual(ly)?|yearly", x.lower()) for x in cells):
             table.caution(
@@ -67,7 +69,7 @@ def read_items(file: RecordsFile, currency: str, more: Options) -> ItemTable:
     return ItemTable(options, table.account)
 
 
-def _items(table: Table, currency: str) -> dict[str, dict[str, Item]]:
+def _items(table: Table, currency: str, prices: Collection[str]) -> dict[str, dict[str, Item]]:
     if "amount" not in table and "price" not in table:
         raise table.missing("amount")
     names = {name: table.text(name) for name in NAMES}
@@ -88,7 +90,8 @@ def _items(table: Table, currency: str) -> dict[str, dict[str, Item]]:
     for name in YEARS:
         if name in table and (unit := table.unit(name)) not in (None, "years"):
             raise InputError(f"{table.file}: {name} is in {unit}; give it in years")
-    if "price" in found and all(re.search(r"\d|^$", text) for text in found["price"]):  # no names
+    # A shared price's name may hold a digit too, as CO2 does.
+    if "price" in found and all(re.search(r"\d|^$", x) and x not in prices for x in found["price"]):
         found["price"] = table.amounts("price", currency, np.nan)
 
     options: dict[str, dict[str, Item]] = {}
