@@ -219,7 +219,8 @@ class RatingFit(Table):
                 seen, due = (np.add.reduceat(each, [0, *cells[1:]]) for each in (seen, due))
                 statistic += np.sum((seen - due) ** 2 / due)
                 freedom += cells.size - 1
-        p_value = float(special.chdtrc(max(freedom, 1), statistic))
+        tested = ((expected >= 5).sum(axis=1) > 1).any()
+        p_value = float(special.chdtrc(max(freedom, 1), statistic)) if tested else np.nan
         misses = np.abs(observed - expected).sum(axis=1) / 2
         totals = observed.sum(axis=1).clip(1)
         worst = int(np.argmax(misses**2 / totals))

@@ -61,6 +61,13 @@ def test_confidence_intervals_cover_and_the_right_model_is_not_called_poor():
     assert sum(fit.moves().poor for fit in fits) <= 1
 
 
+def test_too_few_moves_for_a_test_give_no_p_value():
+    grade = ["good", "good", "poor", "good", "good", "good"]
+    thin = lm.fit_ratings(lm.Ratings([0, 2, 4] * 2, list("AAABBB"), grade, ["good", "poor"]))
+    assert np.isnan(thin.moves().p_value) and not thin.moves().poor
+    assert 0 < fitted(1).moves().p_value < 1
+
+
 @given(st.floats(1e-3, 1e3))
 def test_the_unit_of_time_does_not_matter(unit):
     scaled = fitted(2, np.array(STAYS) * unit, 30, gaps=(unit, 5 * unit))

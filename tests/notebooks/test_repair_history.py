@@ -126,3 +126,8 @@ def test_the_first_page_is_true_for_widely_spread_inputs(run, seed):
         fit.shape, fit.scale, fit.q, fitted, replacement, rate, age, cycles
     )
     assert annual == pytest.approx(simulated, rel=0.02)
+
+
+def test_a_trend_in_cost_that_was_not_tested_is_not_denied(run):
+    orders = {"id": "A", "time": [2, 5, 7, 8, 9], "cost": [100, 200, 400, 800, 1500]}
+    assert "A repair costs 600 on average." in run(orders, replacement_cost=9000).text

@@ -78,7 +78,8 @@ def moves(report: Report, fit: RatingFit, found: Moves) -> None:
     frame = found.to_frame()
     frame = frame[(frame["observed"] > 0) | (frame["expected"] >= 0.05)].rename(columns=str.title)
     test = "p < 0.001" if found.p_value < 0.001 else f"p = {found.p_value:.2g}"
-    caption = "Observed and expected moves between successive ratings (chi-squared test, {test})."
+    test = "too few for a test" if np.isnan(found.p_value) else f"chi-squared test, {test}"
+    caption = "Observed and expected moves between successive ratings ({test})."
     report.table("moves", frame, caption, {"Expected": "number.1"}, test=test)
     report.record(moves={"observed": found.observed, "expected": found.expected})
     report.record(fit_p_value=found.p_value, poor_fit=found.poor)
@@ -173,7 +174,8 @@ def in_words(policy: GradedInspection, choice: ControlLimit) -> str:
 
 def budget(report: Report, found: YearlyBudget) -> None:
     frame = found.to_frame().rename(columns=str.title)
-    report.say("A backlog of {x:~money} is due now, on top of these amounts.", x=found.backlog)
+    if found.backlog:
+        report.say("A backlog of {x:~money} is due now, on top of these amounts.", x=found.backlog)
     caption = "Expected spending on the whole stock, at today's prices."
     columns = {name: column.to_numpy() for name, column in frame.items()}
     common.table_by_year(

@@ -121,7 +121,7 @@ def comparison(report: Report, found: RepairComparison, fit: RepairFit) -> None:
     report.record(supported=found.supported, log_likelihoods=found.log_likelihoods)
     if found.supported in NAMES and found.supported != fit.model != "kijima":
         report.warn(
-            "**The data reject the model that repair_model asks for.** They support this one: "
+            "**The data reject the model that `repair_model` asks for.** They support this one: "
             "{model}.",
             model=NAMES[found.supported],
         )
@@ -161,19 +161,21 @@ def costs(report: Report, price: RepairCosts | float) -> None:
     else:
         ages, mean = np.quantile(price.history.time, [0.1, 0.9]), price.cost
         words = "A repair costs {mean:~money} on average, with no significant trend{test}."
-        if price.slope:
+        if np.isnan(price.p_value):  # too few costs, or all alike, so no trend was tested
+            words = "A repair costs {mean:~money} on average."
+        elif price.slope:
             words = (
                 f"The mean cost of a repair {'rises' if price.slope > 0 else 'falls'} from "
                 "{costs[0]:~money} at an age of {ages[0]:~years} to {costs[1]:~money} at "
                 "{ages[1]:~years}{test}. The {form} curve fits better, and is used."
             )
-        test = "" if np.isnan(price.p_value) else f" ({p_value(price.p_value)})"
+        test = f" ({p_value(price.p_value)})"
         report.say(words, mean=mean, ages=ages, costs=price(ages), test=test, form=price.form)
         keys = "form", "cost", "age", "slope", "p_value"
         report.record(repair_cost={key: getattr(price, key) for key in keys})
         if p.repair_cost is not None:
             report.warn(
-                "**The repair_cost of {x:money} is not used, because the orders have their own "
+                "**The `repair_cost` of {x:money} is not used, because the orders have their own "
                 "costs.** To use it, set `columns: {{cost: null}}` for the work orders.",
                 x=p.repair_cost,
             )
@@ -181,7 +183,7 @@ def costs(report: Report, price: RepairCosts | float) -> None:
         report.warn(
             "**A repair costs as much as a replacement, or more.** Check that both are in the same "
             "unit. If so, a failed asset is better replaced than repaired, which is the question "
-            "of the study asset_study."
+            "of the study `asset_study`."
         )
 
 
