@@ -124,10 +124,10 @@ class Design:
             tied = inflation > max(inflation.max() * 1e-6, _MOST_INFLATION / 100)
             owners = [n for n in self.table for _ in range(len(self.levels.get(n, "..")) - 1)]
             *first, last = dict.fromkeys(np.array(owners)[tied])
+            which = f"covariates {', '.join(first)} and" if first else "levels of the covariate"
             raise InputError(
-                f"the covariates {', '.join(first) or 'of'} {'and ' * bool(first)}{last} are "
-                f"collinear{where}: one follows from the rest, so their effects cannot be told "
-                "apart. Leave one out"
+                f"the {which} {last} are collinear{where}: one follows from the rest, so their "
+                "effects cannot be told apart. Leave one out"
             )
         return dict(zip(self.names, inflation.tolist(), strict=True))
 

@@ -14,7 +14,6 @@ import numpy as np
 from scipy import special
 
 from lccmaint.core.checks import FloatArray
-from lccmaint.core.families import FREEZE
 
 Term = Callable[[FloatArray, float, float], FloatArray]
 CANDIDATES = "weibull", "lognormal", "gamma", "normal", "exponential"
@@ -28,7 +27,6 @@ class Family:
     log_survival: Term
     log_density: Term
     parameters: Callable[[Any, Any, float], dict[str, Any]]
-    freeze: Callable[..., Any]
 
 
 def _log_normal_density(z: FloatArray) -> FloatArray:
@@ -85,43 +83,36 @@ FAMILIES = {
         _weibull_log_survival,
         _weibull_log_density,
         lambda a, b, unit: {"shape": b, "scale": unit * np.exp(-a / b)},
-        FREEZE["weibull"],
     ),
     "lognormal": Family(
         lambda x, a, b: special.log_ndtr(-a - b * x),
         lambda x, a, b: np.log(b) + _log_normal_density(a + b * x),
         lambda a, b, unit: {"sigma": 1 / b, "median": unit * np.exp(-a / b)},
-        FREEZE["lognormal"],
     ),
     "gamma": Family(
         _gamma_log_survival,
         _gamma_log_density,
         lambda a, b, unit: {"shape": b * b, "scale": unit / _gamma_rate(a, b)},
-        FREEZE["gamma"],
     ),
     "normal": Family(
         lambda x, a, b: special.log_ndtr(-a - b * np.expm1(x)),
         lambda x, a, b: np.log(b) + x + _log_normal_density(a + b * np.expm1(x)),
         lambda a, b, unit: {"mean": unit * (1 - a / b), "sd": unit / b},
-        FREEZE["normal"],
     ),
     "exponential": Family(
         _weibull_log_survival,
         _weibull_log_density,
         lambda a, b, unit: {"mean": unit * np.exp(-a)},
-        FREEZE["exponential"],
     ),
     "loglogistic": Family(
         lambda x, a, b: special.log_expit(-a - b * x),
         lambda x, a, b: np.log(b) + a + b * x + 2 * special.log_expit(-a - b * x),
         lambda a, b, unit: {"shape": b, "scale": unit * np.exp(-a / b)},
-        FREEZE["loglogistic"],
     ),
     "gompertz": Family(
         _gompertz_log_survival,
         _gompertz_log_density,
         lambda a, b, unit: {"shape": np.exp(a - b) / -np.expm1(-b), "scale": unit / b},
-        FREEZE["gompertz"],
     ),
 }
 

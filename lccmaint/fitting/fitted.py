@@ -16,6 +16,7 @@ from scipy import optimize, special
 
 from lccmaint.core.checks import FloatArray, confidence_level
 from lccmaint.core.display import Table
+from lccmaint.core.families import FREEZE
 from lccmaint.core.lifetime import Lifetime
 from lccmaint.core.plotting import Axes
 from lccmaint.errors import InputError
@@ -178,7 +179,7 @@ class LifetimeFit(Table):
         return table.astype(object).where(table.notna(), "").reset_index(names="").to_dict("list")
 
     def _freeze(self, parameters: dict[str, Any]) -> Any:
-        return FAMILIES[self.distribution].freeze(**parameters)
+        return FREEZE[self.distribution](**parameters)
 
     def _height(self, theta: FloatArray) -> float:
         return self._likelihood(FAMILIES[self.distribution], theta)

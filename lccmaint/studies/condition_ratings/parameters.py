@@ -5,10 +5,11 @@ from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import Field, model_validator
 
 from lccmaint.errors import InputError
 from lccmaint.report.schemas.base import REQUIRED, Study, parameter, refuse_unknown
+from lccmaint.report.schemas.cash_flows import either
 from lccmaint.report.schemas.fields import (
     Count,
     Date,
@@ -26,29 +27,8 @@ if TYPE_CHECKING:
     from lccmaint.records.grades import Ratings
 
 COSTS = "inspection_cost", "preventive_cost", "failure_cost"
-
-
-def _form(value: Any) -> str:
-    return (
-        "named"
-        if isinstance(value, Mapping)
-        else "list"
-        if isinstance(value, list | tuple)
-        else "one"
-    )
-
-
-# Told apart by their form, so that a mistake gets one message and not one for each form.
-GradeList = Annotated[
-    Annotated[list[Text], Tag("list")] | Annotated[dict[Text, Number], Tag("named")],
-    Discriminator(lambda value: "named" if isinstance(value, Mapping) else "list"),
-]
-CostByGrade = Annotated[
-    Annotated[Positive, Tag("one")]
-    | Annotated[list[Money], Tag("list")]
-    | Annotated[dict[Text, Money], Tag("named")],
-    Discriminator(_form),
-]
+GradeList: Any = either(list[Text], group=dict[Text, Number])
+CostByGrade: Any = either(Positive, listed=list[Money], group=dict[Text, Money])
 
 
 class RatingsFile(RecordsFile, AgeOptions):

@@ -165,7 +165,7 @@ def _cautions(report: Report, risk: ReplacementRisk, curve: RiskCurve, budget: B
     if p.max_interval and p.max_interval < curve.cheapest() < np.inf:
         report.warn(
             "**The best age lies beyond the {years:years} that you asked to compare**, so longer "
-            "ages were added. Raise max_interval or leave it out.",
+            "ages were added. Raise `max_interval` or leave it out.",
             years=p.max_interval,
         )
     if budget.simulated is None:

@@ -10,11 +10,11 @@ from lccmaint.core.checks import FloatArray
 from lccmaint.models.overhaul.model import Overhaul, OverhaulOptimum
 from lccmaint.report.document import Report
 from lccmaint.report.figures import BLUE, GREY, INK, ORANGE, drawing, focus, mark
+from lccmaint.studies.overhaul.first_page import Optima
 from lccmaint.studies.overhaul.parameters import FREE, SINCE_NEW
 from lccmaint.studies.overhaul.records import Observed
 
 MOST_POINTS = 300
-Optima = Mapping[int, OverhaulOptimum]
 
 
 @drawing

@@ -5,10 +5,11 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Self
 
-from pydantic import Discriminator, Field, Tag, ValidationInfo, field_validator, model_validator
+from pydantic import Field, ValidationInfo, field_validator, model_validator
 
 from lccmaint.errors import InputError
 from lccmaint.report.schemas.base import REQUIRED, Keys, Study, parameter
+from lccmaint.report.schemas.cash_flows import either
 from lccmaint.report.schemas.fields import Count, DataFile, Date, Money, Positive, Rate, Text, Whole
 from lccmaint.report.schemas.lifetime import Lifetime
 from lccmaint.report.schemas.records import CovariateLifetime
@@ -18,10 +19,7 @@ from lccmaint.report.schemas.words import value_in_words
 if TYPE_CHECKING:
     from lccmaint.records.register import Register
 
-Budget = Annotated[
-    Annotated[Money, Tag("one")] | Annotated[list[Money], Field(min_length=1), Tag("each")],
-    Discriminator(lambda value: "each" if isinstance(value, list | tuple) else "one"),
-]
+Budget: Any = either(Money, listed=Annotated[list[Money], Field(min_length=1)])
 
 
 class RegisterFile(AgeOptions):

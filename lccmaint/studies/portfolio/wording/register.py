@@ -117,8 +117,9 @@ def totals(report: Report, register: Register, portfolio: Portfolio, never: Floa
     )
     if outliers := (portfolio.survival() < 0.001).sum():
         report.warn(
-            "**Some assets are older than their lifetime allows.** Fewer than 1 in 1,000 should "
-            "reach the age of {outliers:count} of them. Check those ages, and the lifetime.",
+            "**Some assets are older than their lifetime allows.** For {outliers:count} of the "
+            "assets, the chance of reaching their present age is below 1 in 1,000. Check those "
+            "ages, and the lifetime.",
             outliers=outliers,
         )
 
