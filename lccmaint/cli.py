@@ -221,7 +221,7 @@ def init(folder: Path, student: bool) -> None:
 
     written, kept = copy_starter(folder, student=student)
     for path in kept:
-        say(f"{path} is there already and differs from ours; it is left as it is.")
+        say(f"{path} is there already and differs from the installed copy, so it is left as it is.")
     show(
         f"Wrote {len(written)} files to {folder}. Start with its README.md, or in it try:\n"
         "  lccmaint run params/examples/street_lights.yaml"

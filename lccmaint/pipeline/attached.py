@@ -19,7 +19,7 @@ MOST_FILES = 10_000
 
 
 def read_pdf(content: bytes) -> Any:
-    """pypdf, which limits what a stream may unpack to, and is told to keep its remarks."""
+    """A pypdf reader, which limits what a stream may unpack to. Its log is silenced."""
     from pypdf import PdfReader
 
     logging.getLogger("pypdf").setLevel(logging.CRITICAL)
@@ -28,7 +28,7 @@ def read_pdf(content: bytes) -> Any:
 
 @contextlib.contextmanager
 def unpacked(path: Path) -> Iterator[Folder]:
-    """A passing folder with the attachments, and the PDF itself as report.pdf."""
+    """A temporary folder with the attachments, and the PDF itself as report.pdf."""
     if path.stat().st_size > MOST_BYTES:
         raise InputError(f"{path} is larger than the {MOST_BYTES:,} bytes allowed")
     pdf = path.read_bytes()

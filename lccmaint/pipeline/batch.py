@@ -16,11 +16,13 @@ from lccmaint.pipeline.index import write_index
 from lccmaint.pipeline.job import (
     Job,
     Options,
+    Printer,
     Progress,
     StudyError,
     environment,
     software_hash,
     source_hash,
+    under_inputs,
 )
 from lccmaint.pipeline.plan import Plan, plan
 from lccmaint.pipeline.sweeps import Sweep
@@ -51,7 +53,7 @@ class Batch:
     plan: Plan
     out: Path
     options: Options
-    say: Callable[[str], None]
+    say: Printer
     tick: Callable[[Progress], None]
     jobs: int = 1
     force: bool = False
@@ -78,14 +80,15 @@ class Batch:
                 stopped = {job.name for s in trials if not self._comparable(s) for job in s.cases}
                 left = [j for j in left if j.name not in self.outcomes and j.name not in stopped]
                 trials = []
+            index = self.out / "index.html"
             try:
                 if not write_index(self.out):
-                    self.say(f"{self.out / 'index.html'} is not ours, so it is left as it is.")
+                    self.say(f"{index} was not written by lccmaint, so it is left as it is.")
             except OSError as error:
-                self.say(f"Cannot write {self.out / 'index.html'}: {error.strerror}.")
+                self.say(f"Cannot write {index}: {error.strerror}.")
 
     def _workers(self) -> contextlib.AbstractContextManager["Workers"]:
-        # It loads Jupyter, which a run with nothing to do is spared.
+        # Imported here, so that a run with nothing to do does not load Jupyter.
         from lccmaint.pipeline import workers
 
         return workers.cluster(self.scheduler) if self.scheduler else workers.local(self.jobs)
@@ -160,9 +163,7 @@ class Batch:
     def _options_for(self, job: Job, earlier: Folder | None) -> Options:
         """While the inputs are the same, a report keeps the formats that it has."""
         wanted = self.options
-        if not earlier or earlier.manifest["inputs"] != {
-            f"inputs/{name}": digest for name, digest in job.hashes.items()
-        }:
+        if not earlier or earlier.manifest["inputs"] != under_inputs(job.hashes):
             return wanted
         return dataclasses.replace(
             wanted,
@@ -181,7 +182,7 @@ class Batch:
             except InputError as error:
                 problems.append(f"the results of {name} are {error}")
         if problems:
-            more = f"; and so for {len(problems) - 5} more" * (len(problems) > 5)
+            more = f"; the same goes for {len(problems) - 5} more" * (len(problems) > 5)
             raise InputError("; ".join(problems[:5]) + more)
         return dataclasses.replace(job, inputs=inputs) if job.needs else job
 
@@ -204,9 +205,8 @@ class Batch:
         return (folder.path / "results.json").read_bytes()
 
     def _publish(self, job: Job, files: dict[str, bytes], notes: Collection[str] = ()) -> Outcome:
-        inputs = {f"inputs/{name}": content for name, content in job.inputs.items()}
         try:
-            published = store.publish(self.out / job.name, inputs | files)
+            published = store.publish(self.out / job.name, under_inputs(job.inputs) | files)
         except (OSError, InputError) as error:
             cause = getattr(error, "strerror", None) or error
             return self._failed(job, StudyError(f"cannot write {self.out / job.name}: {cause}"))
@@ -265,9 +265,6 @@ def _stale(folder: Folder, parameter_file: Path) -> str | None:
         return "the notebook has changed"
     if parameter_file.is_file():
         job = plan([parameter_file], {}).jobs[-1]
-        if any(
-            manifest["inputs"].get(f"inputs/{name}") != digest
-            for name, digest in job.hashes.items()
-        ):
+        if not under_inputs(job.hashes).items() <= manifest["inputs"].items():
             return f"they were not made from {parameter_file} as it is now"
     return None

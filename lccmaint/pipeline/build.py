@@ -34,7 +34,7 @@ def _load(module: str) -> Any:
 
 def build(job: Job, options: Options) -> Built:
     if job.software != software_hash():
-        raise StudyError("the worker has another lccmaint than this machine; install the same one")
+        raise StudyError("the worker has a different version of lccmaint; install the same one")
     options = dataclasses.replace(options, date=provenance.report_date(job, options))
     server = forks.server_for(job) if forks.CAN_FORK else None
     with scratch_folder() as scratch:
@@ -72,7 +72,7 @@ def build(job: Job, options: Options) -> Built:
             raise StudyError(error.message, error.status, files["notebook.ipynb"]) from None
         files |= pages
     files = {name: data for name, data in files.items() if not name.startswith(ONLY_FOR_PAGES)}
-    files["manifest.json"] = json_bytes(provenance.manifest(job, options, files))
+    files[provenance.MANIFEST] = json_bytes(provenance.manifest(job, options, files))
     return Built(files, notes)
 
 

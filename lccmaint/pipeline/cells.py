@@ -10,7 +10,7 @@ from urllib.parse import quote
 
 from nbformat import NotebookNode
 
-from lccmaint.pipeline.pictures import Pictures, data_url
+from lccmaint.pipeline.pictures import PIXEL, Pictures, data_url
 from lccmaint.report.blocks import MIME
 from lccmaint.report.formats import escape
 
@@ -112,7 +112,7 @@ class Cells:
         if not (picture := self._pictures.add(content)):
             return placeholder("a picture that cannot be read")
         if not ours and isinstance(pixels := size.get("width"), int | float) and pixels > 0:
-            scale = 0.75 * pixels / picture["width"]
+            scale = PIXEL * pixels / picture["width"]
             picture |= {side: scale * picture[side] for side in ("width", "height")}
         drawn = bool(ours) and picture["file"].endswith(".svg")
         return {"label": "", "caption": ""} | ours | picture | {"kind": "figure", "ours": drawn}
@@ -146,10 +146,8 @@ class Cells:
                 parts.append({"kind": "prose", "markdown": source[start : match.start()]})
                 parts.append({"kind": "heading", "level": len(match["marks"]), "title": title})
                 # Alone, a title such as "1. Costs" would be read as a list.
-                parts[-1]["markdown"], start = (
-                    re.sub(r"^(\d+)([.)])", r"\1\\\2", title),
-                    match.end(),
-                )
+                parts[-1]["markdown"] = re.sub(r"^(\d+)([.)])", r"\1\\\2", title)
+                start = match.end()
         for part in [*parts, {"kind": "prose", "markdown": source[start:]}]:
             if (text := part["markdown"]).strip():
                 yield part | {"jupyter": True, "pictures": self._named_in(text, attachments)}

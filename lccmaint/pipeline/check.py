@@ -31,7 +31,7 @@ _readings: dict[Any, "list[Account] | str"] = {}
 
 
 @dataclass
-class Findings:
+class _Reading:
     """What a job's files hold, and what is wrong or in doubt."""
 
     accounts: list["Account"] = field(default_factory=list)
@@ -82,7 +82,7 @@ def check(
             continue
         jobs = planned.jobs
         found = [_read(job) for job in jobs]
-        found.append(Findings(planned.accounts))
+        found.append(_Reading(planned.accounts))
         cases = "".join(f", scenarios: {len(sweep.cases):,}" for sweep in planned.sweeps)
         echo(f"{file}: the parameters are valid ({jobs[0 if cases else -1].notebook}{cases}).")
         for note in planned.notes:
@@ -140,8 +140,8 @@ def _further_problems(file: Path, settings: Mapping[str, Any]) -> list[str]:
     return list(dict.fromkeys(problems))
 
 
-def _read(job: Job) -> Findings:
-    findings = Findings()
+def _read(job: Job) -> _Reading:
+    findings = _Reading()
     with scratch_folder() as scratch:
         folder, data = scratch / "inputs", set()
 

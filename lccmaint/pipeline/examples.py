@@ -43,7 +43,7 @@ def caution_on_examples(
 
 
 def _briefly(value: Any) -> str:
-    """A list by its first item, since semicolons part the values that the caution names."""
+    """A list by its first item, since semicolons separate the values that the caution names."""
     if isinstance(value, list):
         return f"[{_briefly(value[0])}{', …' * (len(value) > 1)}]"
     return show_setting(value)

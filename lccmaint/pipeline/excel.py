@@ -56,10 +56,9 @@ def _answer(report: dict[str, Any], stored: dict[str, Any], sheets: list[tuple[s
         answered |= block["kind"] == "answer"
         beside = answered and block.get("first_page") and block["kind"] == "prose"
         if beside or block["kind"] in ("answer", "warning"):
-            words = "Caution: " * (block["kind"] == "warning") + block.get(
-                "text", block.get("words")
-            )
-            rows += [[], *paragraph(words, "bold" * (block["kind"] == "answer"))]
+            text = block.get("text", block.get("words"))
+            text = "Caution: " * (block["kind"] == "warning") + text
+            rows += [[], *paragraph(text, "bold" * (block["kind"] == "answer"))]
     if headline := stored["results"].get("headline"):
         rows += [[], headings(["Headline", "Value", "Unit"])]
         for key, value in flatten(headline, "headline").items():

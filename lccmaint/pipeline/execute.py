@@ -174,7 +174,7 @@ def _cause_of_death(kernel: Kernel, scratch: Path, started: bool) -> str:
     if status is None:
         return ": it stopped answering"
     if status == -9:
-        return ": it was killed, most likely for want of memory"
+        return ": it was killed, most likely because memory ran out"
     if -signal.NSIG < status < 0:
         return f": {signal.strsignal(-status)}"
     if status >= WINDOWS_CRASH:

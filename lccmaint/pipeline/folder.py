@@ -46,7 +46,7 @@ def _read_json(folder: Path, name: str) -> dict[str, Any]:
     if not is_plain_file(path):
         raise InputError(f"{folder} is not a report folder of lccmaint: it has no file {name}")
     if path.stat().st_size > MOST_BYTES:
-        raise InputError(f"{path} is too large to be one of ours")
+        raise InputError(f"{path} is too large to have been written by lccmaint")
     try:
         content = json.loads(path.read_bytes())
         version = content["format"]
@@ -108,7 +108,7 @@ class Folder:
     def read(self, name: str) -> bytes:
         """The content of a listed file that is not among the `altered`."""
         if (self.path / name).stat().st_size > MOST_BYTES:
-            raise InputError(f"{name} is too large to be one of ours")
+            raise InputError(f"{name} is too large to have been written by lccmaint")
         return (self.path / name).read_bytes()
 
     def extra(self) -> list[str]:

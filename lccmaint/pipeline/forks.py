@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from lccmaint.pipeline import launcher
-from lccmaint.pipeline.job import Job, StudyError
+from lccmaint.pipeline.job import Job, StudyError, cell_text
 
 # The system libraries of macOS do not survive a fork.
 CAN_FORK = sys.platform == "linux"
@@ -151,8 +151,7 @@ def _server(kind: tuple[str, ...] | None) -> Server:
 
 @functools.lru_cache(maxsize=32)
 def _imports(notebook: bytes, own: bool) -> list[str]:
-    cells = json.loads(notebook)["cells"]
-    code = "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "code")
+    code = cell_text(notebook, "code")
     if own and "environ" in code:  # it may set a variable that an import reads
         return []
     names = [module for word, module in STACK.items() if re.search(rf"(from|import) {word}", code)]

@@ -64,7 +64,8 @@ def make_job(
     """
     values, staging = dict(values), Staging(find, (f"{name}.yaml", notebook.name))
     examples = own.names_in(values.pop(EXAMPLE_VALUES, None), EXAMPLE_VALUES)
-    extra = own.names_in(values.pop(own.EXTRA_FILES, None), "") if notebook.folder else []
+    listed = values.pop(own.EXTRA_FILES, None) if notebook.folder else None
+    extra = own.names_in(listed, own.EXTRA_FILES)
     extra = [staging.locate(file).as_posix() for file in extra if file not in staging.reserved]
     if isinstance(notebook.schema, own.OwnSchema):
         parameters, given, described = _read_own(notebook.schema, values, staging)
@@ -107,8 +108,8 @@ def _read_own(
     dumped = json.loads(block.model_dump_json())
     given = {key: dumped[key] for key in values if key in dumped} | schema.given(values)
     for key, value in (schema.defaults | given).items():
-        dressing = key in block.model_fields_set and key != "logo"
-        if not dressing and staging.is_file(value):
+        in_title_block = key in block.model_fields_set and key != "logo"
+        if not in_title_block and staging.is_file(value):
             place = staging.locate(value).as_posix()
             given |= {key: place} if place != value else {}
     return block, given, schema.describe(block, given)

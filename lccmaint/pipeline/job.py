@@ -6,7 +6,8 @@ import hashlib
 import importlib.metadata
 import json
 import platform
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
 from lccmaint import __version__
 from lccmaint.shipped import PACKAGE
@@ -16,6 +17,8 @@ PACKAGES = (
     "ipykernel", "ipython", "matplotlib", "nbclient", "nbconvert", "numpy", "openpyxl", "pandas",
     "papermill", "pydantic", "pypandoc-binary", "python-calamine", "pyyaml", "scipy", "typst",
 )  # fmt: skip
+Value = TypeVar("Value")
+Printer = Callable[[str], None]
 Progress = dict[str, str]  # each running study, and where in its notebook it is
 
 
@@ -74,6 +77,17 @@ class Job:
 def fingerprint(inputs: dict[str, str], notebook: str, software: str, show_code: bool) -> str:
     """One hash over those of the inputs, the notebook and our code. It is part of the format."""
     return sha256(json.dumps([inputs, notebook, software, show_code], sort_keys=True).encode())
+
+
+def under_inputs(files: Mapping[str, Value]) -> dict[str, Value]:
+    """A job's inputs or their hashes, by their paths in the report folder."""
+    return {f"inputs/{name}": files[name] for name in sorted(files)}
+
+
+def cell_text(notebook: bytes, kind: str) -> str:
+    """The source of all the notebook's cells of this type."""
+    cells = json.loads(notebook)["cells"]
+    return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == kind)
 
 
 def sha256(content: bytes) -> str:

@@ -68,7 +68,7 @@ def everything(name: str, content: bytes) -> Iterator[str]:
 
 
 def words(name: str, content: bytes) -> Iterator[str]:
-    """The words and numbers that the file shows. Other versions of the packages leave them be."""
+    """The words and numbers that the file shows. These do not vary with package versions."""
     if name.endswith(".pdf"):
         text = " ".join(page.extract_text() for page in read_pdf(content).pages)
     elif name.endswith(".docx"):

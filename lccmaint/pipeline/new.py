@@ -152,9 +152,8 @@ def _flow(value: Any) -> str:
     if isinstance(value, str) and re.fullmatch(r"[\w.%/-]+(:[\w.]+)?|-?[\d.]+ ?%", value):
         return value  # our reader takes a date or a number for what the key wants
     value = str(value) if isinstance(value, str) else value
-    return yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, width=math.inf)[
-        1:-2
-    ]
+    listed = yaml.safe_dump([value], default_flow_style=True, allow_unicode=True, width=math.inf)
+    return listed[1:-2]
 
 
 def _with_files(value: Any, folder: Path, data: dict[Path, bytes]) -> Any:

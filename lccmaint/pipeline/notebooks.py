@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from lccmaint.errors import InputError
-from lccmaint.pipeline.job import source_hash
+from lccmaint.pipeline.job import cell_text, source_hash
 from lccmaint.pipeline.own import EXTRA_FILES, Computed, OwnSchema, pictures_in
 from lccmaint.report.blocks import SOLUTION
 from lccmaint.report.given import assignments
@@ -73,7 +73,7 @@ def own_notebook(path: Path) -> Notebook:
     """A copy of a shipped notebook keeps its schema. Any other takes its parameters cell's keys."""
     try:
         source = path.read_bytes()
-        code, prose = _text(source, "code"), _text(source, "markdown")
+        code, prose = cell_text(source, "code"), cell_text(source, "markdown")
         defaults = declared_values(source)
     except OSError as error:
         raise InputError(f"notebook: cannot read {path}: {error.strerror}") from None
@@ -114,11 +114,6 @@ def declared_values(source: bytes) -> dict[str, Any]:
         if not key.startswith("_"):
             found[key] = value
     return found
-
-
-def _text(source: bytes, kind: str) -> str:
-    cells = json.loads(source)["cells"]
-    return "\n".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == kind)
 
 
 def _shipped_schema(code: str) -> type[Study] | None:

@@ -15,6 +15,7 @@ from lccmaint.pipeline.job import (
     environment,
     sha256,
     source_hash,
+    under_inputs,
 )
 from lccmaint.pipeline.pictures import Picture, Pictures
 from lccmaint.report.export import json_bytes
@@ -55,7 +56,7 @@ def description(job: Job, options: Options) -> dict[str, Any]:
         "seeds": {
             key: value for key, value in job.parameters.items() if re.search("(^|_)seed$", key)
         },
-        "inputs": {f"inputs/{name}": digest for name, digest in job.hashes.items()},
+        "inputs": under_inputs(job.hashes),
     }
     recorded = options.recorded or {}
     return run | {key: recorded[key] for key in AS_RECORDED if key in recorded}
@@ -71,8 +72,7 @@ def manifest(job: Job, options: Options, outputs: Mapping[str, bytes]) -> dict[s
 def attachments(job: Job, run: dict[str, Any], results: bytes) -> dict[str, bytes]:
     """What a PDF needs to stand alone: the least that makes a report folder."""
     listed = run | {"outputs": {"results.json": sha256(results)}}
-    inputs = {f"inputs/{name}": content for name, content in sorted(job.inputs.items())}
-    return inputs | {"results.json": results, MANIFEST: json_bytes(listed)}
+    return under_inputs(job.inputs) | {"results.json": results, MANIFEST: json_bytes(listed)}
 
 
 def command(job: Job, options: Options) -> str:

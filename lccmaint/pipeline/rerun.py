@@ -20,11 +20,11 @@ from lccmaint.report.export import flatten
 FORMATS = ("docx", "html", "pdf", "xlsx")
 PAGES = [f"report.{kind}" for kind in FORMATS]
 # Stored with the results, but a release's own: its wording, and how many steps its solver took.
-PASSING = re.compile(r"\.(warnings|cautions|notes)\[\d+\]$|\.improvements$")
+RELEASE_SPECIFIC = re.compile(r"\.(warnings|cautions|notes)\[\d+\]$|\.improvements$")
 
 
 @dataclasses.dataclass
-class Findings:
+class Comparison:
     compared: int  # values of results.json
     different: list[str]  # those that do not recur
     confirmed: list[str] = dataclasses.field(default_factory=list)  # names of files
@@ -35,7 +35,7 @@ class Findings:
         self.unconfirmed.setdefault(reason, []).append(name)
 
 
-def rerun(folder: Folder, job: Job, timeout: float, *, trusted: bool) -> Findings:
+def rerun(folder: Folder, job: Job, timeout: float, *, trusted: bool) -> Comparison:
     """`trusted` says that the notebook is one that the user named."""
     ours = job.software == folder.manifest["software"]
     options = _options(folder, timeout)
@@ -47,7 +47,7 @@ def rerun(folder: Folder, job: Job, timeout: float, *, trusted: bool) -> Finding
     else:
         before, after = _lasting_values(stored, again, verdicts=same_notebook)
     changed = audit.changes(before, after, relative=RELATIVE, absolute=ABSOLUTE)
-    found = Findings(len(before), list(changed))
+    found = Comparison(len(before), list(changed))
     if not ours:
         _of_another_release(folder, built, found)
         return found
@@ -99,7 +99,7 @@ def _lasting_values(
             if claim["id"] in kept
         }
         found = flatten(each["results"], "results")
-        found = {key: value for key, value in found.items() if not PASSING.search(key)}
+        found = {key: value for key, value in found.items() if not RELEASE_SPECIFIC.search(key)}
         return flatten({"parameters": each["parameters"], "claims": claims}) | found
 
     before, after = values(stored), values(again)
@@ -113,7 +113,7 @@ def _outputs(folder: Folder) -> Iterator[tuple[str, bytes]]:
         yield name, folder.read(name)
 
 
-def _of_this_release(folder: Folder, built: Built, found: Findings) -> dict[str, str]:
+def _of_this_release(folder: Folder, built: Built, found: Comparison) -> dict[str, str]:
     """Note what is confirmed, and return the files that are not what the rerun gives, with why."""
     manifest, false = folder.manifest, {}
     # The hash of our code covers our version, so that alone cannot differ.
@@ -142,7 +142,7 @@ def _needs_other_fonts(built: Built) -> bool:
     return NO_FONT in built.notes or SYSTEM_FONT in built.notes
 
 
-def _of_another_release(folder: Folder, built: Built, found: Findings) -> None:
+def _of_another_release(folder: Folder, built: Built, found: Comparison) -> None:
     """We cannot draw its pages. But every release prints the fingerprint on them."""
     mark = folder.manifest["fingerprint"][:SHORT]
     reason = "another release of lccmaint made the report, and only that one can draw it again"

@@ -67,7 +67,7 @@ def change(
     return changed
 
 
-def expand(sweep: Any, scenarios: Any, folder: Path | None = None) -> dict[str, dict[str, Any]]:
+def expand(sweep: Any, scenarios: Any) -> dict[str, dict[str, Any]]:
     """Each scenario's label and changes: every row of the table with every point of the sweep."""
     rows = [{}] if scenarios is None else _rows(scenarios)
     if sweep is not None and not (isinstance(sweep, dict) and sweep):

@@ -15,13 +15,14 @@ import secrets
 import shutil
 import sys
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 
 import filelock
 
 from lccmaint.errors import InputError
 from lccmaint.pipeline.folder import Folder, is_litter, is_plain_file, walk
+from lccmaint.pipeline.job import Printer
 from lccmaint.pipeline.scratch import remove_tree
 
 WORK = ".lccmaint"
@@ -40,8 +41,8 @@ class Published:
 
 
 @contextlib.contextmanager
-def hold(out: Path, say: Callable[[str], None]) -> Iterator[None]:
-    """Have the output folder to ourselves, cleared of what a killed run left."""
+def hold(out: Path, say: Printer) -> Iterator[None]:
+    """Lock the output folder, and clear away what a killed run left in it."""
     lock = filelock.FileLock(out / LOCK)
     try:
         out.mkdir(parents=True, exist_ok=True)

@@ -45,7 +45,7 @@ def plan_sweep(
     if batch.get("sweep") is None and batch.get("scenarios") is None:
         raise InputError(f"{min(batch)}: there is no sweep and no table of scenarios to compare")
     table, account = scenarios.read_scenarios(batch.get("scenarios"), file.parent, notebook.schema)
-    cases = scenarios.expand(batch.get("sweep"), table, file.parent)
+    cases = scenarios.expand(batch.get("sweep"), table)
     axes = list(batch.get("sweep") or ())
     varied = list(dict.fromkeys(key for changes in cases.values() for key in changes))
     if both := settings.keys() & varied:
@@ -75,10 +75,10 @@ def plan_sweep(
             | {"inputs": [inputs[key][1][:300] for key in varied]}
         )
         kinds.setdefault(repr({k: _kind(v) for k, v in changes.items()}), []).append(name)
-    dressing = {key: jobs[0].parameters[key] for key in Study.model_fields if key in values}
-    dressing |= {key: values[key] for key in ("title", "logo") if key in values}
+    title_keys = {key: jobs[0].parameters[key] for key in Study.model_fields if key in values}
+    title_keys |= {key: values[key] for key in ("title", "logo") if key in values}
     changed = {key.partition(".")[0] for key in varied} | Study.model_fields.keys()
-    comparison = {"currency": jobs[0].parameters["currency"], **dressing}
+    comparison = {"currency": jobs[0].parameters["currency"], **title_keys}
     comparison |= {"cases": rows, "varied": varied, "labels": labels}
     comparison["compare"] = batch.get("compare") or []
     comparison["shared"] = {

@@ -6,15 +6,14 @@ import sys
 import textwrap
 import time
 from collections import Counter, defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from typing import Any
 
 from lccmaint.pipeline.batch import Outcome
-from lccmaint.pipeline.job import Progress
+from lccmaint.pipeline.job import Printer, Progress
 from lccmaint.pipeline.plan import Plan
 from lccmaint.pipeline.sweeps import Sweep
 
-Printer = Callable[[str], None]
 FIRST_WORD, LONGEST_SILENCE = 5, 30  # seconds
 MOST_LISTED = 12  # cases of a sweep
 

@@ -2,16 +2,14 @@
 
 import contextlib
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Collection
 from pathlib import Path
 
 from lccmaint.errors import InputError
 from lccmaint.pipeline import audit
 from lccmaint.pipeline.attached import unpacked
 from lccmaint.pipeline.folder import MANIFEST, Folder, hash_file
-from lccmaint.pipeline.job import StudyError
-
-Printer = Callable[[str], None]
+from lccmaint.pipeline.job import Printer, StudyError
 
 
 def verify(

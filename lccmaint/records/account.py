@@ -1,5 +1,6 @@
 """The account that every reading of a file gives of itself."""
 
+import warnings
 from collections import Counter
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -114,6 +115,12 @@ class Account:
     columns: list[ColumnRead]
     first_rows: list[list[str]]
     left_out: list[LeftOut]
+
+
+def warn(account: Account) -> None:
+    """Give each caution as a `DataWarning` to the caller of a public reader."""
+    for caution in account.cautions:
+        warnings.warn(caution, DataWarning, stacklevel=3)
 
 
 class Accounted:

@@ -123,14 +123,14 @@ def time_unit(
             "different units. Convert them to one."
         )
     odd = [table.heading(name) for name in ages if odd_unit(table.heading(name))]
-    if assumed := unit is None and not headed:
-        for place, units in _units_named_elsewhere(table).items():
-            raise InputError(
-                f"{table.file}: {place} names {' and '.join(units)}, but the heading of the ages "
-                "has no unit. Give all ages in one unit, and state it with `unit`"
-                + f", as in `unit: {units[0]}`" * (len(units) == 1)
-                + "."
-            )
+    assumed = unit is None and not headed
+    if assumed and (elsewhere := _units_named_elsewhere(table)):
+        place, units = next(iter(elsewhere.items()))
+        example = f", as in `unit: {units[0]}`" * (len(units) == 1)
+        raise InputError(
+            f"{table.file}: {place} names {' and '.join(units)}, but the heading of the ages "
+            f"has no unit. Give all ages in one unit, and state it with `unit`{example}."
+        )
     if unit is not None:
         unit = UNITS.get(word(unit), unit)
         despite = "".join(f", despite the heading {h!r}" for u, h in headed.items() if u != unit)

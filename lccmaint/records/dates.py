@@ -1,4 +1,4 @@
-"""Columns of dates: their order of day and month, stand-ins for no date, and years gone astray."""
+"""Columns of dates: the order of day and month, stand-ins for no date, and years shown as days."""
 
 from collections.abc import Collection, Sequence
 from datetime import date, datetime, time
@@ -64,7 +64,7 @@ def _column(table: "Table", name: str, form: str | None, last: datetime, *, need
     stand_in = (
         np.isin(days, _NO_DATE) | (days < np.datetime64("1600")) | (days >= np.datetime64("2100"))
     )
-    problems[stand_in & ~np.isnat(values)] = "looks like a slip, or a stand-in for no date"
+    problems[stand_in & ~np.isnat(values)] = "looks like a typing error, or a stand-in for no date"
     wanted = "should be the date of installation" if name == "installed" else "should be a date"
     if needed:
         problems[np.isnat(values) & (problems == "")] = wanted
@@ -114,12 +114,11 @@ def _restore_years(table: "Table", names: Sequence[str], found: list[Any], last:
         if not rows.any() or (distance < 15 and form != "years"):
             continue
         first = int(np.argmax(rows))
+        more = f", as with {rows.sum() - 1:,} more of the rows" * bool(rows.sum() > 1)
         finding = (
             f"In {table.file}, {table.locate(first)} has {values[first].astype('datetime64[D]')} "
             f"under {quoted([table.heading(name)])}, which is how a date cell shows the year "
-            f"{count[first]:.0f}"
-            + f", as with {rows.sum() - 1:,} more of the rows"
-            * bool(rows.sum() > 1)
+            f"{count[first]:.0f}{more}"
         )
         plausible = count[rows].min() > years.min(initial=9999) - 30 or not years.size
         if form == "years" or (table.sheets and distance > 50 and plausible):

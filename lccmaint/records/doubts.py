@@ -16,7 +16,7 @@ from lccmaint.records.ages import holds_dates
 from lccmaint.records.body import Source
 from lccmaint.records.headings import quoted, typed
 from lccmaint.records.table import Table
-from lccmaint.records.units import unit_in, word
+from lccmaint.records.units import odd_unit, unit_in, word
 
 HISTORY_ADVICE = "For repeated repairs of the same assets use `notebook: repair_history`"
 _STATUS = re.compile(
@@ -61,15 +61,13 @@ def far_ages(table: Table, ages: FloatArray, name: str = "") -> None:
     ordered = np.sort(ages[ages > 0])
     for few in range(1, min(3, (ordered.size - 1) // 4) + 1):
         lowest, rest = ordered[-few], ordered[-few - 1]
-        if lowest / rest > max(3, (rest / np.median(ordered[:-few])) ** 1.5) * max(
-            1, 10 / ordered.size
-        ):
+        spread = max(3, (rest / np.median(ordered[:-few])) ** 1.5)
+        if lowest / rest > spread * max(1, 10 / ordered.size):
+            but = f" but {few - 1}" * (few > 1)
             table.caution(
                 f"In {table.file}, the age in {table.locate(int(np.argmax(ages)))} is "
-                f"{ordered[-1] / rest:,.0f} times that of any other"
-                + f" but {few - 1}"
-                * (few > 1),
-                f"Check {column} for a slip, another unit or a total.",
+                f"{ordered[-1] / rest:,.0f} times that of any other{but}",
+                f"Check {column} for a typing error, another unit or a total.",
                 "outliers",
             )
             return
@@ -280,7 +278,7 @@ def _looks_like_money(source: Source, typical: float, *, guess: bool) -> bool:
     labels = {source.heading, source.above, *marks, *source.marks}
     if _MONEY.search(heading) or any(map(money.is_marked, labels)):
         return True
-    measure = unit_in(source.heading) or cells.odd_unit(source.heading) or any(marks)
+    measure = unit_in(source.heading) or odd_unit(source.heading) or any(marks)
     if measure or _NOT_MONEY.search(heading) or holds_dates(column.texts):
         return False
     # Prices are round or near the class's, and unlike serial numbers they are spread out.
@@ -301,11 +299,10 @@ def costs_out_of_scale(
     off = np.abs(np.log(given / usual)) > np.log(np.where(np.isnan(default), 500, 200))
     if off.any():
         row = int(np.argmax(off))
+        more = f", as with {off.sum() - 1:,} more of the rows" * bool(off.sum() > 1)
         table.caution(
             f"In {table.file}, {table.locate(row)} has {given[row]:,.10g} under "
-            f"{quoted([table.heading(name)])}, where its class has {usual[row]:,.10g}"
-            + f", as with {off.sum() - 1:,} more of the rows"
-            * bool(off.sum() > 1),
+            f"{quoted([table.heading(name)])}, where its class has {usual[row]:,.10g}{more}",
             "Check whether one of them is in thousands, and give all amounts in one unit.",
             "costs",
         )

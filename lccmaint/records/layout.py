@@ -1,4 +1,4 @@
-"""Rows under a header that are no records: remarks, the header again, or a second table.
+"""Rows under a header that are not records: remarks, the header again, or a second table.
 
 They are told by their form, so that the file's language does not matter. `totals` finds the rest.
 """
@@ -23,7 +23,7 @@ _LIKE_AN_ID = re.compile(r"[^\s:]*\d[^\s:]*")
 
 
 class Layout:
-    """The form of one sheet's rows. It gives those that are no records their reason.
+    """The form of one sheet's rows. It gives those that are not records their reason.
 
     `data` are the wanted columns of numbers or dates, and a row is `valued` if it has one there.
     """

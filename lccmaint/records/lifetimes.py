@@ -1,7 +1,6 @@
 """Lifetime records from a table: ages, ages between two inspections, or dates."""
 
 import dataclasses
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
@@ -13,7 +12,7 @@ import pandas as pd
 
 from lccmaint.errors import InputError
 from lccmaint.records import ages, doubts
-from lccmaint.records.account import Accounted, DataWarning
+from lccmaint.records.account import Accounted, warn
 from lccmaint.records.ages import AGE_HEADINGS, COUNT, ID, INSTALLED, REMOVED, TimeUnit
 from lccmaint.records.extra import read_with_extra, values_of
 from lccmaint.records.files import MAX_ROWS
@@ -143,8 +142,7 @@ def read_records(
         "cautions": account.cautions,
         "left_out": _Shared(account.left_out),
     }
-    for caution in account.cautions:
-        warnings.warn(caution, DataWarning, stacklevel=2)
+    warn(account)
     return frame
 
 

@@ -188,9 +188,8 @@ class LifeReader:
                     "records end, such as `as_of: 2025-12-31`",
                     lacking=False,
                 )
-            lower[running] = ages.years_between(installed, np.datetime64(self.as_of))[running].clip(
-                0
-            )
+            so_far = ages.years_between(installed[running], np.datetime64(self.as_of))
+            lower[running] = so_far.clip(0)
             if kind is None:
                 doubts.status(
                     table, "each unit without a date of failure counts as running", running
@@ -224,9 +223,8 @@ class LifeReader:
                 "If some of them failed, add an `event` column.",
                 "status",
             )
-        return ages.time_unit(part, {"time": time}, self.unit, self.usage_per_year, True).convert(
-            time
-        )
+        found = ages.time_unit(part, {"time": time}, self.unit, self.usage_per_year, yearly=True)
+        return found.convert(time)
 
 
 def _rows_by_age(table: Table) -> Any:

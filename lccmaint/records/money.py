@@ -12,6 +12,7 @@ if TYPE_CHECKING:
     from lccmaint.records.table import Table
 
 _ALSO_WORDS = re.compile(r"(?i)[ktm]?(cad|ron|fr|kr|rub|nok|zar|pounds|franken)\.?")
+_BRACKETED_CODE = re.compile(r"[(\[](?!VAT|NET|EST|GST|NPV|AVG|MAX|MIN)([A-Z]{3})[)\]]")
 _THOUSANDS = re.compile(r"(?i)\b(in|en|x|×) ?(thousands|millions|milliers|tausend|1[ .,']?000s?)\b")
 
 
@@ -36,16 +37,8 @@ def check_unit(table: "Table", name: str, currency: str) -> None:
         f"the number format of {heading} shows {quoted([mark])}": mark
         for mark in sorted(source.marks)
     }
-    if (
-        (
-            code := re.search(
-                r"[(\[](?!VAT|NET|EST|GST|NPV|AVG|MAX|MIN)([A-Z]{3})[)\]]", source.heading
-            )
-        )
-        and not sign
-        and ours
-        and code[1] not in currency
-    ):
+    code = _BRACKETED_CODE.search(source.heading)
+    if code and not sign and ours and code[1] not in currency:
         near[f"{heading} says {code[1]}"] = f"{code[1]} ¤"
     if not stated:
         near |= {f"the file says {quoted([text])}": text for text in table.surroundings}
@@ -89,6 +82,6 @@ def _unit_in_sentence(text: str) -> tuple[str, str]:
     runs = (" ".join(words[at : at + size]) for size in (3, 2, 1) for at in range(len(words)))
     found = [money_unit(run) for run in runs if is_money_unit(run)] if money_unit(text)[1] else []
     scale, sign = max(found, default=("", ""))
-    return money_unit(said[0])[0] or "thousands" if (
-        said := _THOUSANDS.search(text)
-    ) else scale, sign
+    if said := _THOUSANDS.search(text):
+        scale = money_unit(said[0])[0] or "thousands"
+    return scale, sign

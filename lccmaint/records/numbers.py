@@ -11,7 +11,7 @@ from lccmaint.records import cells
 from lccmaint.records.cells import Cells
 from lccmaint.records.files import UNDECODED
 from lccmaint.records.headings import ENCODING_ADVICE, quoted, typed
-from lccmaint.records.units import UNITS, is_money_unit, money_unit, same_currency, word
+from lccmaint.records.units import UNITS, is_money_unit, money_unit, same_currency, unit_in, word
 
 if TYPE_CHECKING:
     from lccmaint.records.table import Table
@@ -75,7 +75,7 @@ def _require_one_unit(table: "Table", name: str, column: Cells, units: list[str]
     if currencies:
         heading = quoted([table.heading(name)])
         table.note(f"Amounts in {heading} are marked {currencies[0]}, and not converted.")
-    headed = cells.unit_in(table.heading(name))
+    headed = unit_in(table.heading(name))
     if any(units) and ((times and headed not in times) or any(scales)):
         marked = Cells(column.index, [*units]).filled
         if (column.test(cells.is_value) & ~marked).any() or (times and headed):

@@ -55,10 +55,8 @@ class ReadOptions:
                 raise InputError(f"`{name}` must be a mapping, such as {{name: value}}.")
         if self.decimal not in (None, ".", ","):
             raise InputError(f'`decimal` must be "." or ",", not {self.decimal!r}.')
-        form = self.date_format
-        if form not in (None, "day-first", "month-first", "serial", "years") and "%" not in str(
-            form
-        ):
+        form, named = self.date_format, (None, "day-first", "month-first", "serial", "years")
+        if form not in named and "%" not in str(form):
             raise InputError(
                 "`date_format` must be day-first, month-first, serial, years or a pattern such as "
                 f'"%d/%m/%y", not {form!r}.'

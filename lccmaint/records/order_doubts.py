@@ -27,7 +27,7 @@ def costs(table: Table, cost: FloatArray) -> None:
         table.caution(
             f"In {table.file}, {table.locate(int(np.nanargmax(cost)))} alone makes up "
             f"{100 * np.nanmax(cost) / np.nansum(cost):.0f} % of the cost of all repairs",
-            "Check it for a slip, a total, or the purchase of a new asset.",
+            "Check it for a typing error, a total, or the purchase of a new asset.",
             "outliers",
         )
 

@@ -14,11 +14,12 @@ import pandas as pd
 from lccmaint.core.checks import FloatArray
 from lccmaint.errors import InputError
 from lccmaint.records import doubts
+from lccmaint.records.account import warn
 from lccmaint.records.ages import AGE_HEADINGS, as_date, holds_dates, time_unit, years_between
 from lccmaint.records.cells import YEAR
 from lccmaint.records.grades import Grades, Ratings, grade_codes, grade_names, in_order
 from lccmaint.records.headings import quoted
-from lccmaint.records.rows import ASSET, asset_ids, by_row, warn
+from lccmaint.records.rows import ASSET, asset_ids, by_row
 from lccmaint.records.table import Column, ReadOptions, Table, read_table
 from lccmaint.records.units import word
 
@@ -78,13 +79,16 @@ def read_ratings(
     >>> lm.read_ratings(file, ["good", "fair", "poor", "failed"]).assets
     120
     """
-    own: dict[str, Any] = {
-        "year_columns": year_columns,
-        "unit": unit,
-        "usage_per_year": usage_per_year,
-    }
-    ratings = load_ratings(path, ReadOptions(**options), grades, as_of=as_date(as_of), **own)
-    warn(ratings)
+    ratings = load_ratings(
+        path,
+        ReadOptions(**options),
+        grades,
+        as_of=as_date(as_of),
+        year_columns=year_columns,
+        unit=unit,
+        usage_per_year=usage_per_year,
+    )
+    warn(ratings.account)
     return ratings
 
 
@@ -127,7 +131,7 @@ def load_ratings(
             cells = np.ones(codes.size, bool)
             cells[given] = valid
             for name, column in zip(columns, cells.reshape(len(columns), -1), strict=True):
-                by_row(table, name)(column, problem)
+                table.require(column, name, problem)
 
         if again := given.size - in_order(asset, time[given], codes[given], require).size:
             table.note(f"Ratings that repeat another of the same date, counted once: {again:,}.")
@@ -149,14 +153,14 @@ def load_ratings(
 
 def _grades(table: Table, name: str, grades: Grades) -> tuple[FloatArray, Any]:
     """A column's values if they are an index, and its positions in `grades`, -1 where empty."""
-    rated, refuse = table.cells(name).filled, by_row(table, name)
+    rated = table.cells(name).filled
     index = isinstance(grades, Mapping)
     values = table.numbers(name, np.nan) if index else table.text(name)
 
     def require(valid: Any, problem: str) -> None:
         cells = np.ones(rated.size, bool)
         cells[rated] = valid
-        refuse(cells, problem)
+        table.require(cells, name, problem)
 
     codes = np.full(rated.size, -1)
     codes[rated] = grade_codes(values[rated], grades, require)

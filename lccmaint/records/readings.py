@@ -56,9 +56,8 @@ def read_readings(
         levels = (table.numbers("level") - new_level) * np.sign(failure_level - new_level)
         span, rise, repeated = increments(ages, levels, assets)
         table.require(~repeated, "time", "is repeated for this asset")
-        if (new := ages == 0).any() and abs(levels[new].mean()) > abs(
-            failure_level - new_level
-        ) / 10:
+        new = ages == 0
+        if new.any() and abs(levels[new].mean()) > abs(failure_level - new_level) / 10:
             mean = table.numbers("level")[new].mean()
             raise InputError(
                 f"{table.file}: the readings at age 0 average {mean:.4g}, "

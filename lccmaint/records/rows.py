@@ -1,12 +1,10 @@
 """What tables with many rows for each asset share: its id, and errors that name it."""
 
-import warnings
 from typing import Any
 
 import pandas as pd
 
 from lccmaint.errors import InputError
-from lccmaint.records.account import DataWarning
 from lccmaint.records.ages import ID
 from lccmaint.records.headings import quoted
 from lccmaint.records.history import Require
@@ -46,9 +44,3 @@ def asset_ids(table: Table) -> Any:
 def by_row(table: Table, name: str) -> Require:
     """Refuses cells of the column `name`."""
     return lambda valid, problem: table.require(valid, name, problem)
-
-
-def warn(*read: Any) -> None:
-    """Pass on the cautions about what was read, to the caller of a public reader."""
-    for caution in (caution for each in read if each for caution in each.account.cautions):
-        warnings.warn(caution, DataWarning, stacklevel=3)

@@ -69,14 +69,8 @@ def similar_sheets(file: str, read: Sequence[Header], unread: Sequence[Header]) 
         pattern = _pattern(other)
         alike = len(pattern) > 1 and pattern == _pattern(read[0])[: len(pattern)]
         alike &= len(pattern) >= len(ours) - 1 and (other.absent or len(other.grid.head) > 3)
-        return any(pattern) and (
-            shared > 1
-            or shared == len(ours)
-            or (
-                alike
-                and (other.absent or "date" in pattern or any("9" in kind for kind in pattern))
-            )
-        )
+        alike &= other.absent or "date" in pattern or any("9" in kind for kind in pattern)
+        return any(pattern) and (shared > 1 or shared == len(ours) or alike)
 
     if not (alike := [str(header.grid.sheet) for header in unread if similar(header)]):
         return None

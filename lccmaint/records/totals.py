@@ -52,20 +52,21 @@ def find_totals(layout: Layout) -> None:
                 "totals",
                 [row],
                 f"equals the {match.kind} of the rows above, but was read as a record",
-                f"If it is none, set `missing: [{typed(layout.columns[match.place][row])}]` and "
+                "If it is not a record, set "
+                f"`missing: [{typed(layout.columns[match.place][row])}]` and "
                 "`skip_incomplete: true`.",
             )
     layout.leave_out(unnamed, TOTAL)
     for row in range(max(layout.size - 2, 4), layout.size):
         if row in apart and layout.valued[row] and _is_statistic(layout, row):
-            advice = "If it is none, end its first cell with a colon."
+            advice = "If it is not a record, end its first cell with a colon."
             layout.doubt("totals", [row], "may be a statistic, but was read as a record", advice)
     finding = "equals the sum or the mean of other rows, and was left out"
     layout.doubt("totals", unnamed, finding, "If it is a record, fill it in like the others.")
 
 
 def mark_named_totals(layout: Layout, *, sparse: bool) -> None:
-    """The last rows that are named as totals, though no arithmetic bears them out."""
+    """The last rows that are named as totals, though they equal no sum or mean."""
     for row in np.flatnonzero(layout.body.reasons == "")[-LAST_ROWS:]:
         # A scenario may well be called Average or Maximum.
         if _is_named(layout, row) and (not sparse or "total" in layout.lead(row)[1].lower()):

@@ -14,6 +14,7 @@ import pandas as pd
 from lccmaint.core.checks import FloatArray, positive_amount
 from lccmaint.errors import InputError
 from lccmaint.records import doubts, order_doubts
+from lccmaint.records.account import warn
 from lccmaint.records.ages import (
     AGE_HEADINGS,
     COUNT,
@@ -27,7 +28,7 @@ from lccmaint.records.ages import (
 )
 from lccmaint.records.headings import quoted
 from lccmaint.records.history import END, EVENTS, REPAIR, START, RepairHistory, windows
-from lccmaint.records.rows import ASSET, asset_ids, by_row, warn
+from lccmaint.records.rows import ASSET, asset_ids, by_row
 from lccmaint.records.table import Column, ReadOptions, Table, read_table
 from lccmaint.records.units import word
 
@@ -143,13 +144,19 @@ def read_work_orders(
         register = load_installed(asset_register, ReadOptions(**shared), as_of, records_from)
     elif as_of or records_from:
         raise InputError("`as_of` and `records_from` go with dated orders and an `asset_register`.")
-    ages: dict[str, Any] = {
-        "observed_to": observed_to,
-        "unit": unit,
-        "usage_per_year": usage_per_year,
-    }
-    history = load_work_orders(path, ours, register, events=events, currency=currency, **ages)
-    warn(history, register)
+    history = load_work_orders(
+        path,
+        ours,
+        register,
+        events=events,
+        currency=currency,
+        observed_to=observed_to,
+        unit=unit,
+        usage_per_year=usage_per_year,
+    )
+    warn(history.account)
+    if register:
+        warn(register.account)
     return history
 
 
@@ -172,7 +179,7 @@ def load_installed(
         names = [name for name in ("installed", "removed") if name in table]
         installed, *rest = table.dates(*names, latest=last, needed=["installed"])
         removed = rest[0] if rest else np.full(ids.size, np.datetime64("NaT", "us"))
-        by_row(table, "removed")(~(removed < installed), "is before its installation")
+        table.require(~(removed < installed), "removed", "is before its installation")
         doubts.status(
             table, "every asset without a date of removal counts as in service", np.isnat(removed)
         )
@@ -272,14 +279,15 @@ def _kinds(table: Table, events: Mapping[Any, str]) -> Any:
         known = {key: x for key, x in known.items() if key not in ("replacement", "action", "1")}
     known |= own
     kind = np.array([MEANINGS.index(known[key]) if key in known else -1 for key in keys])
-    by_row(table, "event")(
+    table.require(
         kind[index] >= 0,
-        f"is not an event that we know. Say whether it means {', '.join(MEANINGS[:-1])} or ignore, "
+        "event",
+        f"is not a known event. Say whether it means {', '.join(MEANINGS[:-1])} or ignore, "
         "as in `events: {service: ignore}`. Set `columns: {event: null}` if every row is a repair",
     )
-    counts = np.bincount(index)
-    meanings = (f"{text!r} as {MEANINGS[k]} ({n:,})" for text, k, n in zip(texts, kind, counts))  # noqa: B905
-    table.note(f"Events are read so: {', '.join(meanings)}.")
+    counted = zip(texts, kind, np.bincount(index), strict=True)
+    meanings = (f"{text!r} as {MEANINGS[k]} ({n:,})" for text, k, n in counted)
+    table.note(f"Events are read as follows: {', '.join(meanings)}.")
     return kind[index]
 
 
@@ -301,8 +309,10 @@ def _costs(table: Table, kind: Any, currency: str) -> FloatArray | None:
     if "cost" not in table:
         return None
     cost, repair = table.amounts("cost", currency, np.nan), kind == REPAIR
-    by_row(table, "cost")(
-        ~(cost < 0) | ~repair, "is a negative cost. Set a credit against the order that it corrects"
+    table.require(
+        ~(cost < 0) | ~repair,
+        "cost",
+        "is a negative cost. Set a credit against the order that it corrects",
     )
     if not (cost[repair] > 0).any():
         table.note("No repair has a cost above zero, so the costs are not used.")
@@ -323,7 +333,7 @@ def _ages(table: Table) -> dict[str, FloatArray]:
     if "entry" in table:
         ages["entry"] = table.numbers("entry", np.nan)
     for name, values in ages.items():
-        by_row(table, name)(~(values < 0), "is a negative age: it lies before installation")
+        table.require(~(values < 0), name, "is a negative age: it lies before installation")
     return ages
 
 
@@ -339,7 +349,7 @@ def _by_age(
         start[index[given][::-1]] = entry[given][::-1]
         agrees = ~given | (entry == start[index])
         agrees &= (kind != START) | (time == start[index])
-        by_row(table, "entry")(agrees, "differs from this asset's entry age in another row")
+        table.require(agrees, "entry", "differs from this asset's entry age in another row")
         require((time >= start[index]) | (kind == _IGNORE), "is before this asset's entry age")
     return [(time, ids, kind), (start, assets, np.full(start.size, START))]
 
@@ -365,8 +375,9 @@ def _by_date(table: Table, ids: Any, kind: Any, register: Installed) -> list[tup
     )
     require(~repair | (day >= installed[place]), "is a repair before this asset's installation")
     require(~repair | ~(day > removed[place]), "is a repair after this asset's removal")
-    by_row(table, "event")(
+    table.require(
         repair | (kind == _IGNORE),
+        "event",
         "marks a start or an end, which the register gives for dated orders. Put it there, and "
         "list this word as ignore under `events`",
     )
@@ -381,9 +392,8 @@ def _by_date(table: Table, ids: Any, kind: Any, register: Installed) -> list[tup
         order_doubts.early_end(table, day[counted & np.isnat(removed[place])], register.as_of)
     # An order counts at noon, and observation takes in the whole of its first and last days.
     time = years_between(installed[place], day) + _HALF_A_DAY
-    end = (
-        years_between(installed, np.fmin(removed, np.datetime64(register.as_of))) + 2 * _HALF_A_DAY
-    )
+    last = np.fmin(removed, np.datetime64(register.as_of))
+    end = years_between(installed, last) + 2 * _HALF_A_DAY
     start = years_between(installed, first).clip(0, end)
     ends = np.where(np.isnat(removed), END, EVENTS.index("removed"))
     table.note(f"Ages are the years since installation. Observation ends on {register.as_of}.")

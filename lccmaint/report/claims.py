@@ -233,10 +233,11 @@ def score_items(claims: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
                 "kind": kind,
                 "source": source,
                 "what": group[0]["what"].replace("{row}", "…").rstrip("."),
+                "basis": "inferred" if inferred else counted[0]["basis"],
+                "values": len(counted),
+                "agree": count(counted)["reproduced"],
+                "verdict": max((claim["verdict"] for claim in group), key=VERDICTS.index),
             }
-            | {"basis": "inferred" if inferred else counted[0]["basis"]}
-            | {"values": len(counted), "agree": count(counted)["reproduced"]}
-            | {"verdict": max((claim["verdict"] for claim in group), key=VERDICTS.index)}
         )
     return items
 

@@ -129,7 +129,6 @@ def _numbers(values: Sequence[Any]) -> list[Any]:
 
 SUM = function("SUM", lambda *values: math.fsum(_numbers(values)))
 MIN = function("MIN", lambda *values: min(_numbers(values), default=0))
-MAX = function("MAX", lambda *values: max(_numbers(values), default=0))
 SUMPRODUCT = function(
     "SUMPRODUCT", lambda *columns: math.fsum(map(math.prod, zip(*columns, strict=True)))
 )
@@ -137,7 +136,6 @@ IF = function(
     "IF", lambda test, then, otherwise: test if test != test else then if test else otherwise
 )
 AND = function("AND", lambda *values: all(values))
-OR = function("OR", lambda *values: any(values))
 ABS = function("ABS", abs)
 INT = function("INT", math.floor)
 MOD = function("MOD", operator.mod)

@@ -161,7 +161,8 @@ def test_what_others_put_beside_our_files_is_kept(report, monkeypatch):
     assert stored(report)["parameters"]["price"] == 1
     assert (report / "notes" / "review.txt").read_text() == "looks right"
     assert Path("reports/index.html").read_text() == "<p>mine</p>"
-    assert "notes/review.txt" in result.stderr and "index.html is not ours" in result.stderr
+    assert "notes/review.txt" in result.stderr
+    assert "index.html was not written by lccmaint" in result.stderr
 
 
 def test_a_newer_format_is_not_overwritten(report):

@@ -63,7 +63,7 @@ def test_the_cause_of_death_is_not_taken_from_earlier_output():
     code = "import os\nos.write(2, b'a harmless remark\\n')\nos.kill(os.getpid(), price)"
     write_notebook("own.ipynb", code, parameters="price = 9")
     message = numbers("own.ipynb", status=1).stderr
-    assert "killed, most likely for want of memory" in message and "harmless" not in message
+    assert "killed, most likely because memory ran out" in message and "harmless" not in message
 
 
 def test_a_long_run_says_where_it_is(monkeypatch):

@@ -217,7 +217,7 @@ def test_dates_of_removal_come_before_the_age_of_today(save):
         ("id,age\na,5\nb,7\nMean,16\nNote,", {}, "row 4: 'Mean' looks like a row of totals"),
         ("installed,failed\n2000-01-01,9999-12-31", {}, "stand-in for no date"),
         ("installed,failed\n1900-01-01,2004-01-01", {}, "stand-in for no date"),
-        ("installed,failed\n0200-01-01,2004-01-01", {}, "looks like a slip"),
+        ("installed,failed\n0200-01-01,2004-01-01", {}, "looks like a typing error"),
         ("installed,failed\n2000,40000", {"date_format": "serial"}, "a year or a day count"),
     ],
 )

@@ -34,7 +34,7 @@ class Study(TitleBlock):
         return []
 
     def changed(self) -> set[str]:
-        """The keys, apart from those that dress the report, whose values are not the defaults."""
+        """The keys, apart from those of the title block, whose values are not the defaults."""
         keys = type(self).model_fields.keys() - Study.model_fields.keys()
         return {key for key in keys if getattr(self, key) != type(self).default(key)}
 

@@ -52,7 +52,7 @@ def refuse_unknown(names: Iterable[Any], known: Collection[str], kind: str = "ke
 
 
 def nearest_name(name: str, known: Collection[str]) -> str | None:
-    """A slip of a few letters, or the only name that this one abbreviates."""
+    """A name that differs by a few letters, or the only one that this abbreviates."""
     close = difflib.get_close_matches(name, known, n=1, cutoff=0.8)
     longer = [each for each in known if len(name) > 3 and name in each]
     return close[0] if close else longer[0] if len(longer) == 1 else None

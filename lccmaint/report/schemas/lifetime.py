@@ -120,7 +120,7 @@ class Distribution(Keys):
                 "Gamma process: wear of {mean_rate} a year (standard deviation {sd_rate}), "
                 "failure at {failure_level}"
             ).format(**given)
-        parts = (f"{WORDS.get(key, key + ' {} years').format(text)}" for key, text in given.items())
+        parts = (WORDS.get(key, key + " {} years").format(text) for key, text in given.items())
         name = self.distribution.capitalize().replace("Loglogistic", "Log-logistic")
         return f"{name}: {', '.join(parts)}"
 

@@ -1,4 +1,4 @@
-"""The keys of every notebook. They dress the report, and no result depends on them."""
+"""The keys of every notebook. They affect only how the report looks, never a result."""
 
 from pathlib import Path
 from typing import Annotated, Any, Literal
