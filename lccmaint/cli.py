@@ -3,7 +3,9 @@
 Each command imports what it needs when it runs, so that help and validation answer at once.
 """
 
+import atexit
 import datetime
+import gc
 import io
 import os
 import re
@@ -51,6 +53,8 @@ class Commands(click.Group):
         # JupyterLab brings this optional checker of web addresses, which jsonschema would take a
         # second to load. No notebook format needs it.
         sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+        # Collecting the garbage of Jupyter's modules would hold up the exit by a third of a second.
+        atexit.register(gc.freeze)
         before = signal.signal(signal.SIGTERM, signal.default_int_handler)
         try:
             return super().invoke(ctx)

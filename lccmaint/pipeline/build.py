@@ -93,7 +93,7 @@ def _results(job: Job, from_kernel: bytes | None, cautions: list[str]) -> bytes:
     if cautions:
         stored["results"]["warnings"] = [*cautions, *stored["results"].get("warnings", ())]
     assumptions = [
-        {key: row[key] for key in ("key", "meaning", "value", "unit", "reason")}
+        {key: row[key] for key in ("key", "meaning", "value", "words", "unit", "reason")}
         for row in job.described
         if row["reason"]
     ]

@@ -177,7 +177,7 @@ def page(job: Job, run: dict[str, Any]) -> list[dict[str, Any]]:
         {"kind": "hashes", "rows": hashes(run)},
         prose(f"**Environment.** {escape(versions(run))}."),
         prose(
-            "**To check this report**, give `lccmaint verify . --rerun` in its folder. That checks "
+            "**To check this report**, run `lccmaint verify . --rerun` in its folder. That checks "
             f"the hashes, and recomputes the results and the pages.{alone * run['attach_inputs']} "
             "This command repeats the run:"
         ),

@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from lccmaint.report.claims import Paper, count
-from lccmaint.report.formats import SPACE, is_number, show
+from lccmaint.report.formats import SPACE, is_number, show, show_list
 from lccmaint.report.tables import DIFFERS
 from lccmaint.report.writer import Writer
 
@@ -61,21 +61,29 @@ def as_columns(claims: Rows) -> dict[str, list[Any]]:
 
 def score_in_words(items: Rows) -> str:
     """How many tables, figures and statements reproduce. Checks of our own code do not count."""
-    items = [item for item in items if item["basis"] != "check"]
-    if not items:
-        return ""
+    scored = [item for item in items if item["basis"] != "check"]
+    if not scored:
+        checks = f"{_passed(items)} checks of our own code pass"
+        return f"The paper prints no result that we can test; {checks}." if items else ""
+    kinds = dict(by("kind", scored))
     parts = [
-        f"{sum(item['verdict'] == 'reproduced' for item in group)} of {len(group)} {kind}"
-        + "s" * (len(group) > 1)
-        for kind, group in by("kind", items)
+        f"{_passed(group)} {kind}{'s' * (len(group) > 1)}"
+        for kind in ("table", "figure", "statement")
+        if (group := kinds.get(kind))
     ]
-    text = f"Reproduced in full from the paper: {', '.join(parts)}."
-    if unlike := [item["source"] for item in items if item["verdict"] != "reproduced"]:
-        text += f" There are differences in its {', '.join(dict.fromkeys(unlike))}."
-    if inferred := sum(item["basis"] == "inferred" for item in items):
-        verb = "rests" if inferred == 1 else "rest"
-        text += f" Of the {len(items)}, {inferred} {verb} on an input that we inferred."
+    text = f"Reproduced in full from the paper: {show_list(parts)}."
+    if unlike := [item["source"] for item in scored if item["verdict"] != "reproduced"]:
+        text += f" There are differences in its {show_list(dict.fromkeys(unlike))}."
+    inferred = sum(item["basis"] == "inferred" for item in scored)
+    if inferred == len(scored):
+        text += " This rests on an input that we inferred."
+    elif inferred:
+        text += f" An input that we inferred lies behind {inferred} of the {len(scored)}."
     return text
+
+
+def _passed(items: Rows) -> str:
+    return f"{sum(item['verdict'] == 'reproduced' for item in items)} of {len(items)}"
 
 
 def show_claims(

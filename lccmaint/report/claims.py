@@ -16,7 +16,7 @@ from pydantic import model_validator
 
 from lccmaint.report import yamlfile
 from lccmaint.report.export import plain
-from lccmaint.report.formats import is_number
+from lccmaint.report.formats import is_number, show_list
 from lccmaint.report.schemas.base import Keys, Study
 from lccmaint.report.schemas.fields import NUMBER
 
@@ -118,6 +118,11 @@ class Entry(Keys):
             note = "The notebook computed no finite value for this claim."
         return Claim(name, self.source, what, value, computed, tolerance, verdict, note, self.basis)
 
+    def title(self) -> str:
+        """What it is about, with all of its rows named."""
+        rows = [] if isinstance(self.published, str) else list(self.published)
+        return self.what.replace("{row}", show_list(rows))
+
     def places(self) -> dict[str, tuple[str, str]]:
         """The row and column of each of its claims, by id. None has one if it has no column."""
         if not self.column:
@@ -206,7 +211,7 @@ class Ledger:
         titles = {source: layout.caption for source, layout in self.paper.tables.items()}
         return score_items(
             [
-                vars(claim) | {"what": titles.get(entry.source, entry.what)}
+                vars(claim) | {"what": titles.get(entry.source) or entry.title()}
                 for entry in entries
                 for claim in self.judged.get(entry.id) or entry.judge(None)
             ]
@@ -232,7 +237,7 @@ def score_items(claims: Sequence[Mapping[str, Any]]) -> list[dict[str, Any]]:
             {
                 "kind": kind,
                 "source": source,
-                "what": group[0]["what"].replace("{row}", "…").rstrip("."),
+                "what": group[0]["what"].rstrip("."),
                 "basis": "inferred" if inferred else counted[0]["basis"],
                 "values": len(counted),
                 "agree": count(counted)["reproduced"],

@@ -94,6 +94,14 @@ def _rounded(value: float, kind: str) -> tuple[float, str]:
     return (value if small or kind == "percent" else float(f"{value:.3g}")), kind
 
 
+def show_list(values: Iterable[Any], spec: str = "", currency: str = "") -> str:
+    """Values as a sentence lists them: 1, 2 and 3 years."""
+    *others, last = [show(item, spec, currency) for item in values] or ["none"]
+    if last.endswith(f"{SPACE}years"):
+        others = [re.sub(f"{SPACE}years?$", "", each) for each in others]
+    return f"{', '.join(others)} and {last}" if others else last
+
+
 def show_setting(value: Any) -> str:
     """A parameter's value, close to how it was typed and not rounded to look better."""
     if (
@@ -139,10 +147,7 @@ class Template(string.Formatter):
             parts = re.split(r"(`[^`\s][^`\r\n]*`)(?!`)", value)
             return "".join(part if n % 2 else escape(part) for n, part in enumerate(parts))
         if isinstance(value, list | tuple):
-            *others, last = [show(item, format_spec, self.currency) for item in value] or ["none"]
-            if last.endswith(f"{SPACE}years"):
-                others = [re.sub(f"{SPACE}years?$", "", each) for each in others]
-            text = f"{', '.join(others)} and {last}" if others else last
+            text = show_list(value, format_spec, self.currency)
         else:
             text = show(value, format_spec, self.currency)
         return escape(text) if self.markdown else text

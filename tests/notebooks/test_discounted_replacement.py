@@ -53,7 +53,7 @@ def test_the_paper_reproduces_but_for_the_third_row_of_table_2(run_notebook):
     assert re.findall(r"^Figure (\d+)\.", run.text, re.M) == [str(n) for n in range(1, 15)]
     assert "warnings" not in run.results
     assert "by hand and the package agree" in run.text
-    assert "1 of 2 tables, 5 of 5 statements" in run.first_page
+    assert "1 of 2 tables and 5 of 5 statements" in run.first_page
     assert run.results["equation_30_error"] == pytest.approx(math.exp(-0.6) * 1.05**12 - 1)
     assert [figure for figure in PAPER if figure not in run.text] == []
 

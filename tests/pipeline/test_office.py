@@ -65,6 +65,8 @@ def test_the_word_file_is_made_of_words_own_parts(made, tmp_path):
     assert used["Title"] == [TITLE] and used["Heading1"][0] == "The answer"
     assert "SEQ Table" in used["TableCaption"][0] and "SEQ Figure" in used["Caption"][1]
     assert len(body.find_all("m:omathpara")) > 10 and len(body.find_all("w:tbl")) > 10
+    bases = [each.find("m:e").text for each in body.find_all("m:ssup")]
+    assert "(1+i)" in bases and ")" not in bases  # LibreOffice cannot read a bracket alone
     assert len(body.find_all("w:drawing")) == 1 + len(list(made.glob("figures/*")))
     convert([made / "report.docx"], "txt", tmp_path)
     assert stored(made)["answer"][:20] in (tmp_path / "report.txt").read_text(encoding="utf-8")

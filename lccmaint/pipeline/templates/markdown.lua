@@ -246,10 +246,21 @@ local to_typst = {
   end, function(span) return { typst('#missing['), span, typst('];') } end),
 }
 
+-- In (1+i)^t pandoc raises the closing bracket alone, which LibreOffice cannot read.
+local function whole_bases(tex, pair)
+  return (tex:gsub('(\\?%a*)(%b' .. pair .. ')([%^_]?)', function(before, group, script)
+    group = group:sub(1, 1) .. whole_bases(group:sub(2, -2), pair) .. group:sub(-1)
+    local sized = before:match('^\\left$') or before:match('^\\[Bb]igg?l?$') or before == '\\'
+    local balanced = not group:gsub('%b{}', ''):find('[{}&]')
+    if script ~= '' and balanced and not sized then group = '{' .. group .. '}' end
+    return before .. group .. script
+  end))
+end
+
 local to_word = {
   Span = for_spans(function(found)
     local tag = found.tag ~= '' and '\\qquad\\text{' .. found.tag .. '}' or ''
-    return pandoc.Math(found.math.mathtype, found.math.text .. tag)
+    return pandoc.Math(found.math.mathtype, whole_bases(whole_bases(found.math.text, '()'), '[]') .. tag)
   end),
 }
 

@@ -124,7 +124,7 @@ def _robustness(
         notes.append(
             report.text(
                 "The amount closest to changing the answer is {what}: {x.cheapest} takes over if "
-                "it is {change:percent} {side}.",
+                "that amount is {change:percent} {side}.",
                 what=label(nearest.input),
                 x=nearest,
                 change=abs(nearest.value / nearest.given - 1),

@@ -189,7 +189,8 @@ def switching_values(report: Report, model: Alternatives, switches: Sequence[Swi
         report.table("switching_values", rows, caption, formats, best=model.cheapest)
     steady = {
         "discount_rate": report.text("real discount rate from 0 to {x:percent.0}", x=HIGHEST_RATE),
-        "study_period": f"study period from 1 to {model.longest_period} years",
+        "study_period": f"study period from 1 to {model.longest_period} years, once residual "
+        "values are credited",
     }
     for key, words in steady.items():
         if all(each.input.key != key for each in switches):

@@ -70,7 +70,7 @@ def answer(
             else ", against {never:~money} without any planned work."
         )
     words += " Budget {yearly:~money} a year for the whole stock over the next {p.horizon:years}"
-    words += ", plus {backlog:~money} for the work that is due now." if budget.backlog else "."
+    words += ", plus {backlog:~money} for the work likely due now." if budget.backlog else "."
     values |= {"cost": cost, "never": never, "yearly": yearly, "backlog": budget.backlog}
     values |= {"best": best, "current": current, "repaired": "” or “".join(map(str, repaired))}
     basis = common.annual_cost_basis(report, p.discount_rate, first_purchase=False)
@@ -127,8 +127,8 @@ def _decline(
     words = (
         "An asset takes {life:~years} on average to go from “{first}” to “{last}”| "
         "({p.confidence:percent} confidence interval {low} to {high:~years}). Without "
-        "repairs, the number rated “{last}” would go from {now:count} to {then:count} of {n:count} "
-        "in {p.horizon:years}."
+        "repairs, the expected number in “{last}” would go from {now:count} to {then:count} of "
+        "{n:count} in {p.horizon:years}."
     )
     if life == np.inf:
         words = "No asset was seen to reach “{last}”, so the time that takes is not known.|"

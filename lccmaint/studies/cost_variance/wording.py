@@ -187,7 +187,7 @@ def low_rate(report: Report, rate: float, budget: Budget) -> None:
     if budget.costs.size and rate < report.parameters.discount_rate:
         covered = _covers(budget.normal, budget.costs)
         report.say(
-            "At a rate of {rate:percent} more cycles count, and the normal {x:percent} budget is "
+            "At a rate of {rate:percent}, more cycles count, and the normal {x:percent} budget is "
             "enough in {covered:percent.1} of futures.",
             rate=rate,
             x=budget.confidence,

@@ -38,7 +38,7 @@ def answer(report: Report, best: Optima, lead: int, seen: Observed | None, chart
     else:
         words += ". No overhaul pays for itself, if its effect is {form}." if lead else "."
     notes = [common.annual_cost_basis(report, p.discount_rate, first_purchase=False)]
-    notes += ["Of the credible curves, that one fits the records best."] * bool(
+    notes += ["The answer uses the curve that fits the records best."] * bool(
         seen and lead and len(best) > 3
     )
     notes += [*_limits(report, chosen), *_rivals(report, best, lead)]

@@ -22,7 +22,7 @@ _EFFECTS = {
     "reject as good as new.",
     "renewal": "The data support repairs that leave an asset as good as new, and reject as bad as "
     "old.",
-    "kijima": "The data put a repair in between as good as new and as bad as old: it undoes about "
+    "kijima": "Repairs lie between as good as new and as bad as old: each undoes about "
     "{undone:percent.0} of the ageing since the last one (Kijima I).",
     "undecided": "The data cannot tell whether a repair leaves an asset as good as new or as bad "
     "as old, so we assume as bad as old.",

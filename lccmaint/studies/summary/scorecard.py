@@ -74,6 +74,7 @@ def first_page(
         report.answer(words, ages=cylinder and cylinder.ages, regret=regret, **counts)
         if items:
             caption = "Each paper's tables, figures and statements, by verdict."
+            caption += " A paper with no bar prints none to test." * (not all(by_study.values()))
             report.figure("answer", plots.verdicts(report, by_study), caption)
             rows = [_row(name, each) for name, each in by_study.items()]
             report.table("score", rows, "Reproduced in full.")

@@ -85,7 +85,7 @@ def _budget(moved: dict[str, int]) -> str:
     steps += ["brings forward {earlier:count}"] * bool(moved["earlier"])
     return (
         "To keep planned replacements within the budget for {period:years}, the plan "
-        f"{' and '.join(steps)} of the assets. The first year then takes "
+        f"{' and '.join(steps)} of them. The first year then takes "
         "{h[first_year_with_plan].value:~money}, including failures, which are paid for outside "
         "the budget. **The limit costs {h[cost_of_limit].value:~money}** in expected present value."
     )
