@@ -138,6 +138,7 @@ def bare_numbers(values: list[Cell]) -> tuple[list[str], list[str]]:
     """
     texts = [cell if isinstance(cell, str) else "" for cell in values]
     marks, joined = [""] * len(texts), "\n".join(texts) + "\n"
+    joined = re.sub(r"[eE](?<=\d.)(?=[-+]?\d)", "", joined)  # an exponent is no unit
     if "-\n" in joined or joined.encode(errors="replace").translate(None, b"-+0123456789.,\n"):
         for at, text in enumerate(map(tidy_number, texts)):
             number, mark = split_mark(text)
