@@ -188,11 +188,13 @@ def _advice(error: NotebookNode) -> str:
         return ""
     name = re.search(r"'([^']+)'|^(\S+) not found", error.evalue)
     file = (name[1] or name[2]) if name else "FILE"
+    install = ""
     if error.ename == "ModuleNotFoundError":
         file = file.partition(".")[0]
+        install = f". If {file} is a library, install it beside lccmaint"
     return (
-        f". The notebook runs in a copy of its inputs. If {file} is beside it, name it with "
-        f"`--set extra_files={file}`, or with `extra_files: [{file}]` in a parameter file"
+        f"{install}. The notebook runs in a copy of its inputs. If {file} is in its folder, name "
+        f"it with `--set extra_files={file}`, or with `extra_files: [{file}]` in a parameter file"
     )
 
 
