@@ -180,7 +180,8 @@ class Ledger:
             depends = keys - set(paper.ignores) if entry.depends is None else entry.depends
             if changed.isdisjoint(depends) and not dropped:
                 self.applicable.append(entry.id)
-        self.judged: dict[str, list[Claim]] = {}
+        # A claim that applies has failed until the notebook makes it.
+        self.judged = {name: self.entries[name].judge(None) for name in self.applicable}
 
     def applies(self, prefix: str) -> bool:
         names = [name for name in self.entries if f"{name}.".startswith(f"{prefix}.") or not prefix]
@@ -194,17 +195,13 @@ class Ledger:
             self.judged[name] = entry.judge(computed)
         return self.judged.get(name, [])
 
-    def claims(self, *, final: bool = False) -> list[Claim]:
-        """In the paper's order. At the end, one that applies and was never made has failed."""
-        return [
-            claim
-            for name in self.applicable
-            for claim in self.judged.get(name, self.entries[name].judge(None) if final else [])
-        ]
+    def claims(self) -> list[Claim]:
+        """In the paper's order."""
+        return [claim for claims in self.judged.values() for claim in claims]
 
     def rows(self) -> list[dict[str, Any]]:
-        """The final claims, as results.json stores them."""
-        return [vars(claim) for claim in self.claims(final=True)]
+        """The claims, as results.json stores them."""
+        return [vars(claim) for claim in self.claims()]
 
     def items(self) -> list[dict[str, Any]]:
         entries = [self.entries[name] for name in self.applicable]
@@ -213,7 +210,7 @@ class Ledger:
             [
                 vars(claim) | {"what": titles.get(entry.source) or entry.title()}
                 for entry in entries
-                for claim in self.judged.get(entry.id) or entry.judge(None)
+                for claim in self.judged[entry.id]
             ]
         )
 

@@ -42,9 +42,7 @@ def test_a_wider_tolerance_or_a_difference_needs_its_reason(key):
 
 def claims_with(**given):
     key = "discounted_replacement"
-    return Ledger(study_folder(key) / "published.yaml", schema_for(key).read(given)).claims(
-        final=True
-    )
+    return Ledger(study_folder(key) / "published.yaml", schema_for(key).read(given)).claims()
 
 
 def test_a_claim_that_was_never_made_has_failed():
