@@ -19,10 +19,10 @@ import click
 
 from lccmaint import __version__
 from lccmaint.errors import InputError
+from lccmaint.pipeline import FORMATS
 
 PATH = click.Path(path_type=Path, readable=False)
 INTERRUPTED = 130
-FORMATS = ("html", "pdf", "docx", "xlsx")
 set_option = click.option(
     "--set", "settings", multiple=True, metavar="KEY=VALUE", help="Override a parameter."
 )

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from lccmaint.errors import InputError
-from lccmaint.pipeline import audit, likeness, pandoc
+from lccmaint.pipeline import FORMATS, audit, likeness, pandoc
 from lccmaint.pipeline.build import Built, build
 from lccmaint.pipeline.folder import MANIFEST, Folder
 from lccmaint.pipeline.job import Job, Options, environment, source_hash
@@ -17,8 +17,7 @@ from lccmaint.pipeline.provenance import SHORT
 from lccmaint.pipeline.typeset import NO_FONT, SYSTEM_FONT
 from lccmaint.report.export import flatten
 
-FORMATS = ("docx", "html", "pdf", "xlsx")
-PAGES = [f"report.{kind}" for kind in FORMATS]
+PAGES = [f"report.{kind}" for kind in sorted(FORMATS)]
 # Stored with the results, but a release's own: its wording, and how many steps its solver took.
 RELEASE_SPECIFIC = re.compile(r"\.(warnings|cautions|notes)\[\d+\]$|\.improvements$")
 
@@ -72,7 +71,9 @@ def _options(folder: Folder, timeout: float) -> Options:
         raise InputError(f"the date in its {MANIFEST} is damaged") from None
     listed = manifest.get("formats")
     return Options(
-        formats=tuple(kind for kind in FORMATS if isinstance(listed, list) and kind in listed),
+        formats=tuple(
+            kind for kind in sorted(FORMATS) if isinstance(listed, list) and kind in listed
+        ),
         show_code=bool(audit.shows_code(manifest)),
         date=date,
         timeout=timeout,

@@ -54,7 +54,6 @@ def first_page(
     notes += " They are net of revenue, so a negative one is a profit." * bool(p.revenue)
     if "operating_cost" in p.borrowed():
         notes += " The thesis's operating cost is added to yours; operating_cost: [] leaves it out."
-    distorted = abs(misled - newest.annual_cost) > WORTHWHILE * _size(misled)
     if best is newest:
         notes += " The measure is the thesis's annual equivalent cost per vehicle (AEC/V)."
     curves = {"Newest first": costs["newest_first" if best is newest else "levelled"]}
@@ -62,7 +61,8 @@ def first_page(
     with report.first_page(*(key for key in MAIN_INPUTS if key in p.rests_on())):
         report.answer(words, best=best, random=random, bills=bills)
         report.say("{notes}", notes=notes)
-        if best is not newest or distorted or premium * (bills[0] - bills[1]) < -1e-9:
+        contradicted = premium * (bills[0] - bills[1]) < -1e-9
+        if best is not newest or _distorted(newest, misled) or contradicted:
             _criterion(report, best, newest, levelled, misled, premium)
         chart = plots.by_standard(report, standards, curves, best)
         report.figure("answer", chart, "Equivalent annual cost per vehicle, by age standard.")
@@ -104,7 +104,7 @@ def _criterion(
             "measure, AEC/V, weighs them more on young vehicles. It would choose "
             "{newest.age_standard:years}, which really costs {misled:~money}."
         )
-    elif abs(misled - newest.annual_cost) > WORTHWHILE * _size(misled):
+    elif _distorted(newest, misled):
         words += "Corrected for that, this standard costs {misled:~money}"
         same = levelled.age_standard == newest.age_standard
         words += " and is still the best." if same else ", within 0.1 % of the least."
@@ -126,6 +126,11 @@ def _edges(report: Report, best: FleetOptimum, random: FleetOptimum) -> None:
                 key=key,
                 default="" if key in p.model_fields_set else ", which is now the thesis's default",
             )
+
+
+def _distorted(by_aec: FleetOptimum, misled: float) -> bool:
+    """Whether AEC/V clearly misstates the real cost of its own optimum."""
+    return abs(misled - by_aec.annual_cost) > WORTHWHILE * _size(misled)
 
 
 def _size(cost: float) -> float:
